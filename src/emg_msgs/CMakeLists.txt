@@ -1,0 +1,21 @@
+cmake_minimum_required(VERSION 3.20)
+project(emg_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/ArmCommand.msg
+  msg/Bicep.msg
+  msg/Cue.msg
+  msg/EmgFrame.msg
+  msg/EmgInfo.msg
+  msg/Envelope.msg
+  msg/Features.msg
+  msg/Gesture.msg
+  DEPENDENCIES std_msgs
+)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
