@@ -1,0 +1,1 @@
+"""The Recording type and its readers, without ROS."""

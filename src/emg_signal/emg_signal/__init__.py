@@ -1,0 +1,1 @@
+"""Filters, windows, features, models and decisions, without ROS."""

@@ -1,0 +1,51 @@
+"""Cuts a stream into overlapping windows."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from emg_signal.arrays import Float32s, Integers, to_float32
+
+ENVELOPE_WINDOW_S = 0.05
+ENVELOPE_HOP_S = 0.025
+
+
+class Windower:
+    """Window k covers the samples from index k x hop, and is left out if it spans a gap.
+
+    The grid is fixed by the sample index, so it does not depend on chunking or on when a listener
+    joined.
+    """
+
+    def __init__(self, window_samples: int, hop_samples: int) -> None:
+        self._window = window_samples
+        self._hop = hop_samples
+        self._tail: Float32s | None = None
+        self._next_sample = 0
+
+    def push(self, first_sample: int, samples: Float32s) -> tuple[Integers, Float32s]:
+        """The newest index of each completed window, and the windows as (window, channel, time)."""
+        continues = first_sample == self._next_sample
+        self._next_sample = first_sample + len(samples)
+        if continues and self._tail is not None:
+            samples = np.concatenate([self._tail, samples])
+        base = self._next_sample - len(samples)
+        offset = -base % self._hop
+        starts = np.arange(offset, len(samples) - self._window + 1, self._hop)
+        self._tail = samples[offset + len(starts) * self._hop :].copy()
+        if len(starts):
+            windows = sliding_window_view(samples, self._window, axis=0)[offset :: self._hop]
+        else:
+            windows = np.empty((0, samples.shape[1], self._window), dtype=np.float32)
+        return base + starts + self._window - 1, windows
+
+
+class EnvelopeMeter:
+    """RMS of the newest 50 ms of each channel, every 25 ms."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self.hop_samples = round(ENVELOPE_HOP_S * rate_hz)
+        self._windower = Windower(round(ENVELOPE_WINDOW_S * rate_hz), self.hop_samples)
+
+    def push(self, first_sample: int, filtered: Float32s) -> tuple[Integers, Float32s]:
+        newest, windows = self._windower.push(first_sample, filtered)
+        return newest, to_float32(np.sqrt(np.square(windows, dtype=np.float64).mean(axis=-1)))

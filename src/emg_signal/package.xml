@@ -1,0 +1,16 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>emg_signal</name>
+  <version>0.1.0</version>
+  <description>Filters, windows, features, models and decisions, without ROS.</description>
+  <maintainer email="maintainers@example.org">emg_stack maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,1 @@
+"""Recipes, training and scoring of gesture models, without ROS."""

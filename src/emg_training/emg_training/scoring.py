@@ -1,0 +1,18 @@
+"""Accuracy figures."""
+
+from collections import Counter
+from collections.abc import Iterable
+from statistics import fmean
+
+
+def recalls(truth: Iterable[str], predicted: Iterable[str]) -> dict[str, float]:
+    """For each label, the share of its windows that were recognised. Empty labels do not count."""
+    pairs = Counter(zip(truth, predicted, strict=True))
+    totals: Counter[str] = Counter()
+    for (label, _), count in pairs.items():
+        totals[label] += count
+    return {str(label): pairs[label, label] / totals[label] for label in sorted(totals) if label}
+
+
+def balanced_accuracy(truth: Iterable[str], predicted: Iterable[str]) -> float:
+    return fmean(recalls(truth, predicted).values())
