@@ -1,0 +1,1 @@
+"""Moves the hand and the elbow within joint and speed limits."""

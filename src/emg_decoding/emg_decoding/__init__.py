@@ -1,0 +1,1 @@
+"""Filter, feature, classifier and bicep nodes."""

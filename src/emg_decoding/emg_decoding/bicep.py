@@ -1,0 +1,75 @@
+"""The bicep node: one channel of emg/filtered to bicep."""
+
+from typing import Any
+
+from pydantic import Field
+
+from emg_msgs.msg import Bicep
+from emg_runtime import qos
+from emg_runtime.health import Level, Status
+from emg_runtime.messages import Frame
+from emg_runtime.stream_node import StreamNode
+from emg_signal.bicep import BicepDetector, BicepSettings
+from emg_signal.errors import InputError
+from emg_signal.stream import BICEP_CHANNEL, MAX_CHANNELS, Stream
+from emg_signal.windows import EnvelopeMeter
+
+
+class BicepParameters(BicepSettings):
+    channel: int = Field(
+        -1, ge=-1, le=MAX_CHANNELS - 1, description="Channel to read; -1 for the one named bicep"
+    )
+
+
+class BicepNode(StreamNode[BicepParameters]):
+    NAME = "bicep"
+    SETTINGS = BicepParameters
+    LIVE = ("threshold_factor", "flex_factor")
+    INPUT = "emg/filtered"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._detector: BicepDetector | None = None
+        self._hold_reason = ""
+        self._publisher = self.create_publisher(Bicep, "bicep", qos.STREAM)
+
+    def on_stream(self, stream: Stream) -> None:
+        self._channel = self.settings.channel
+        if self._channel >= stream.channel_count:
+            raise InputError(
+                f"bicep parameter: channel is {self._channel}, but the stream has {stream}; "
+                f"choose from 0 to {stream.channel_count - 1}"
+            )
+        if self._channel < 0 and BICEP_CHANNEL in stream.channel_names:
+            self._channel = stream.channel_names.index(BICEP_CHANNEL)
+        self._meter = EnvelopeMeter(stream.rate_hz)
+        detector = BicepDetector(self.settings, stream.rate_hz, self._meter.hop_samples)
+        self._detector = detector if self._channel >= 0 else None
+
+    def on_settings_changed(self) -> None:
+        if self._detector:
+            self._detector.settings = self.settings
+
+    def flowing_status(self) -> Status:
+        if self._detector is None:
+            return Status(Level.OK, "idle: no channel is named bicep, and `channel` names none")
+        if self._hold_reason:
+            return Status(Level.WARN, f"holding: {self._hold_reason}")
+        return Status(Level.OK, f"reading channel {self._channel}")
+
+    def on_frame(self, frame: Frame) -> None:
+        if self._detector is None:
+            return
+        newest, levels = self._meter.push(frame.first_sample, frame.samples[:, [self._channel]])
+        for sample, (rms,) in zip(newest.tolist(), levels.tolist(), strict=True):
+            state = self._detector.push(sample, rms)
+            self._hold_reason = state.hold_reason
+            message = Bicep(
+                sample=sample,
+                flexed=state.flexed,
+                rms=rms,
+                threshold=state.threshold,
+                hold_reason=state.hold_reason,
+            )
+            message.header.stamp = frame.stamp_of(sample)
+            self._publisher.publish(message)

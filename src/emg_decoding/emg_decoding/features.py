@@ -1,0 +1,38 @@
+"""The features node: emg/filtered to emg/features."""
+
+from typing import Any
+
+from emg_decoding.model_parameter import ModelParameter
+from emg_msgs.msg import Features
+from emg_runtime import qos
+from emg_runtime.health import Level, Status
+from emg_runtime.messages import Frame, float_field
+from emg_runtime.stream_node import StreamNode
+from emg_signal.front_end import FeatureStream
+from emg_signal.stream import Stream
+
+
+class FeaturesNode(StreamNode[ModelParameter]):
+    NAME = "features"
+    SETTINGS = ModelParameter
+    INPUT = "emg/filtered"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._front_end = self.settings.load().card.front_end
+        self._digest = self._front_end.digest
+        self._publisher = self.create_publisher(Features, "emg/features", qos.STREAM)
+
+    def on_stream(self, stream: Stream) -> None:
+        self._front_end.check_fits(stream, f"the {self.hardware_id} stream")
+        self._features = FeatureStream(self._front_end)
+
+    def flowing_status(self) -> Status:
+        return Status(Level.OK, f"computing {len(self._front_end.feature_names)} features a hop")
+
+    def on_frame(self, frame: Frame) -> None:
+        newest, rows = self._features.push(frame.first_sample, frame.samples)
+        for sample, row in zip(newest.tolist(), rows, strict=True):
+            message = Features(sample=sample, front_end=self._digest, values=float_field(row))
+            message.header.stamp = frame.stamp_of(sample)
+            self._publisher.publish(message)

@@ -1,0 +1,67 @@
+"""The filter node: emg/raw to emg/filtered and emg/envelope."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from emg_msgs.msg import EmgFrame, Envelope
+from emg_runtime import qos
+from emg_runtime.health import Level, Status
+from emg_runtime.messages import Frame, float_field
+from emg_runtime.stream_node import StreamNode
+from emg_signal.filters import FilterSettings, StreamFilter
+from emg_signal.model import load_model
+from emg_signal.stream import Stream
+from emg_signal.windows import EnvelopeMeter
+
+
+class FilterParameters(FilterSettings):
+    model: str = Field("", description="Path of a model, whose filter is then used")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_the_model(cls, values: dict[str, Any]) -> dict[str, Any]:
+        path = values.get("model")
+        if not (path and isinstance(path, str)):
+            return values
+        trained = load_model(Path(path)).card.front_end.filter.model_dump()
+        for name, value in trained.items():
+            if values.get(name, value) != value:
+                raise ValueError(
+                    f"{name} is {values[name]}, but the model was trained with {value:g}; "
+                    "leave it unset, or train again"
+                )
+        return values | trained
+
+
+class FilterNode(StreamNode[FilterParameters]):
+    NAME = "filter"
+    SETTINGS = FilterParameters
+    INPUT = "emg/raw"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._filtered = self.create_publisher(EmgFrame, "emg/filtered", qos.STREAM)
+        self._envelope = self.create_publisher(Envelope, "emg/envelope", qos.STREAM)
+
+    def on_stream(self, stream: Stream) -> None:
+        self._filter = StreamFilter(self.settings, stream.rate_hz, stream.channel_count)
+        self._meter = EnvelopeMeter(stream.rate_hz)
+        self._flowing = Status(Level.OK, f"filtering {stream}")
+
+    def flowing_status(self) -> Status:
+        return self._flowing
+
+    def on_frame(self, frame: Frame) -> None:
+        filtered = self._filter.push(frame.first_sample, frame.samples)
+        self._filtered.publish(replace(frame, samples=filtered).to_message())
+        newest, levels = self._meter.push(frame.first_sample, filtered)
+        for sample, rms in zip(newest.tolist(), levels, strict=True):
+            message = Envelope(sample=sample, rms=float_field(rms))
+            message.header.stamp = frame.stamp_of(sample)
+            self._envelope.publish(message)
+        if bad := np.flatnonzero(~np.isfinite(filtered).all(axis=0)).tolist():
+            self.note_fault(f"samples are not finite on channel {', '.join(map(str, bad))}")

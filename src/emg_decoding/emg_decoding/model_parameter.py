@@ -1,0 +1,22 @@
+"""The `model` parameter of the decoding nodes."""
+
+from pathlib import Path
+
+from pydantic import Field, model_validator
+
+from emg_signal.model import Model, load_model
+from emg_signal.settings import Settings
+
+
+class ModelParameter(Settings):
+    model: str = Field("", description="Path of the model file")
+
+    @model_validator(mode="after")
+    def _opens(self) -> "ModelParameter":
+        if not self.model:
+            raise ValueError("model is not set; make one with `emg train` and name it")
+        self.load()
+        return self
+
+    def load(self) -> Model:
+        return load_model(Path(self.model))

@@ -1,0 +1,1 @@
+"""Driver nodes: the sources of EMG."""

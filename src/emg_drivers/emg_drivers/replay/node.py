@@ -1,0 +1,44 @@
+"""The replay driver."""
+
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, model_validator
+
+from emg_datasets.read import MAX_BYTES, read_recording
+from emg_drivers.pacing import Block
+from emg_drivers.playback import PlaybackNode, PlaybackParameters
+from emg_signal.files import check_readable
+
+
+class ReplayParameters(PlaybackParameters):
+    recording: str = Field("", description="Path of the CSV or HDF5 file to play")
+
+    @model_validator(mode="after")
+    def _exists(self) -> "ReplayParameters":
+        if not self.recording:
+            raise ValueError("recording is not set; name a file with recording:=FILE")
+        check_readable(Path(self.recording), "recording", MAX_BYTES)
+        return self
+
+
+class ReplayNode(PlaybackNode[ReplayParameters]):
+    NAME = "replay"
+    SETTINGS = ReplayParameters
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._recording = read_recording(Path(self.settings.recording))
+        self.stream = self._recording.stream
+        for note in self._recording.notes:
+            self.get_logger().warning(f"{self._recording.name}: {note}")
+
+    def blocks(self, frame_samples: int) -> Iterator[Block]:
+        upcoming = deque(self._recording.cues())
+        for first_sample, samples in self._recording.frames(frame_samples):
+            cues = []
+            while upcoming and upcoming[0][0] < first_sample + len(samples):
+                cues.append(upcoming.popleft())
+            yield Block(first_sample, samples, tuple(cues))

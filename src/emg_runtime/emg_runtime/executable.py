@@ -1,0 +1,72 @@
+"""The start and stop of a process. Light, so that it is in place before the slow imports."""
+
+import importlib
+import os
+import signal
+import sys
+from dataclasses import dataclass
+from types import FrameType
+from typing import TYPE_CHECKING, Any
+
+from emg_signal.errors import InputError
+
+if TYPE_CHECKING:
+    from emg_runtime.node import StackNode
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def use_one_thread() -> None:
+    """Must come before NumPy loads. Idle BLAS workers spin, and the arrays here are small."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+
+class StopRequest:
+    """Turns Ctrl-C and SIGTERM into a flag, so that no callback is cut off halfway."""
+
+    def __init__(self) -> None:
+        self._requested = False
+        for number in STOP_SIGNALS:
+            signal.signal(number, self._request)
+
+    def __call__(self) -> bool:
+        return self._requested
+
+    def _request(self, _number: int, _frame: FrameType | None) -> None:
+        self._requested = True
+
+
+def ignore_stop_signals() -> None:
+    """Python drops its handlers as it exits, and launch's own SIGINT can arrive just then."""
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
+
+@dataclass(frozen=True)
+class Executable:
+    """The entry point of one node."""
+
+    module: str
+    class_name: str
+
+    def node_class(self) -> "type[StackNode[Any]]":
+        found: type[StackNode[Any]] = getattr(importlib.import_module(self.module), self.class_name)
+        return found
+
+    def __call__(self) -> int:
+        stop = StopRequest()
+        use_one_thread()
+        from emg_runtime.process import ros_process
+
+        node_class = self.node_class()
+        try:
+            with ros_process(sys.argv) as process:
+                process.add(node_class())
+                process.spin(stop)
+        except InputError as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 1
+        finally:
+            ignore_stop_signals()
+        return 0

@@ -1,0 +1,88 @@
+"""The base of every node: validated parameters and diagnostics."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Generic
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.timer import Timer
+
+from emg_runtime.health import Level, RecentFault, Status
+from emg_runtime.parameters import Parameters
+from emg_signal.settings import SettingsT
+
+DIAGNOSTICS = "/diagnostics"
+_QUIET_START_S = 10.0
+
+
+class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
+    """A subclass wires its topics in `__init__`. InputError, raised anywhere, ends the process."""
+
+    NAME: ClassVar[str]
+    SETTINGS: type[SettingsT]
+    LIVE: ClassVar[tuple[str, ...]] = ()
+    """The parameters that can be set while the node runs."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(self.NAME, **options)
+        self.hardware_id = "none"
+        self.finished = False
+        """Set by a node whose work is done. Its process then ends, and with it the rig."""
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._declared = Parameters(self, self.SETTINGS, self.LIVE, self.on_settings_changed)
+        self._fault = RecentFault()
+        self._logged: Status | None = None
+        self._quiet_until_s = time.monotonic() + _QUIET_START_S
+
+    @property
+    def settings(self) -> SettingsT:
+        return self._declared.values
+
+    def on_settings_changed(self) -> None:
+        """Called after a live parameter was set."""
+
+    def status(self) -> Status:
+        raise NotImplementedError
+
+    def figures(self) -> Mapping[str, object]:
+        """The key-value pairs of the diagnostics."""
+        return {}
+
+    def note_fault(self, message: str) -> None:
+        self._fault.note(message, time.monotonic())
+
+    def steady_timer(self, period_s: float, callback: Callable[[], None]) -> Timer:
+        """A timer that keeps running whatever `use_sim_time` says."""
+        return self.create_timer(period_s, callback, clock=self._steady_clock)
+
+    def start(self) -> None:
+        """Called once the topics are wired, so a diagnostics publisher shows a node is ready."""
+        self._diagnostics = self.create_publisher(DiagnosticArray, DIAGNOSTICS, 10)
+        self.steady_timer(1.0, self._report)
+
+    def _report(self) -> None:
+        status = self._fault.over(self.status(), time.monotonic())
+        entry = DiagnosticStatus(
+            level=bytes([status.level]),
+            name=self.get_fully_qualified_name(),
+            message=status.message,
+            hardware_id=self.hardware_id,
+            values=[KeyValue(key=key, value=str(value)) for key, value in self.figures().items()],
+        )
+        message = DiagnosticArray(status=[entry])
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+        self._log(status)
+
+    def _log(self, status: Status) -> None:
+        # Waiting for the other nodes is no news at the start.
+        starting = self._logged is None and time.monotonic() < self._quiet_until_s
+        if status == self._logged or (starting and status.level is not Level.OK):
+            return
+        self._logged = status
+        if status.level is Level.OK:
+            self.get_logger().info(status.message)
+        else:
+            self.get_logger().warning(status.message)
