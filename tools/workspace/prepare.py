@@ -34,6 +34,12 @@ unset EMG_HINT
 exec "$@"
 """
 
+# A template that is not valid Python is no failure, so the result is not checked.
+_COMPILE = """import compileall, re, sys
+skip = re.compile(r"site-packages/.*\\b(tests?|mypyc?)/")
+compileall.compile_dir(sys.argv[1], quiet=2, workers=0, rx=skip)
+"""
+
 
 @dataclass(frozen=True)
 class Workspace:
@@ -105,6 +111,10 @@ class Workspace:
             clean,
             counted=("Collecting ", "Ignoring ", "Requirement already satisfied"),
             total=len(entries),
+        )
+        # pip compiles on one core. Left uncompiled, a node can take seconds longer to start.
+        Step("compiling Python modules", log, lock_fd).run(
+            [python, "-c", _COMPILE, python_environment.site_packages(self.venv)], clean
         )
         python_environment.repair_cmake_exports(self.venv)
         self._stamp("venv").write_text(expected)

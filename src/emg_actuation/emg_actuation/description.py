@@ -43,7 +43,9 @@ class _JointsFile(Settings):
         names = [joint.name for joint in self.joints]
         _check_distinct(names)
         if self.bicep_joint not in (None, *names):
-            raise ValueError(f"bicep_joint is not a joint; {suggest(self.bicep_joint or '', names)}")
+            raise ValueError(
+                f"bicep_joint is not a joint; {suggest(self.bicep_joint or '', names)}"
+            )
         return self
 
 

@@ -12,7 +12,8 @@ from emg_runtime import qos
 from emg_runtime.health import Level, Status
 from emg_runtime.messages import Frame, float_field
 from emg_runtime.stream_node import StreamNode
-from emg_signal.filters import FilterSettings, StreamFilter
+from emg_signal.filter_settings import FilterSettings
+from emg_signal.filters import StreamFilter
 from emg_signal.model import load_model
 from emg_signal.stream import Stream
 from emg_signal.windows import EnvelopeMeter

@@ -33,6 +33,7 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._declared = Parameters(self, self.SETTINGS, self.LIVE, self.on_settings_changed)
         self._fault = RecentFault()
+        self._reported_level = Level.OK
         self._logged: Status | None = None
         self._quiet_until_s = time.monotonic() + _QUIET_START_S
 
@@ -77,9 +78,11 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
         self._log(status)
 
     def _log(self, status: Status) -> None:
-        # Waiting for the other nodes is no news at the start.
+        # The waits as a rig starts and ends are no news. Faults last for several reports.
         starting = self._logged is None and time.monotonic() < self._quiet_until_s
-        if status == self._logged or (starting and status.level is not Level.OK):
+        passing = starting or self._reported_level is Level.OK
+        self._reported_level = status.level
+        if status == self._logged or (passing and status.level is not Level.OK):
             return
         self._logged = status
         if status.level is Level.OK:

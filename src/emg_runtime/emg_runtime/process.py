@@ -5,9 +5,11 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import rclpy
+from rclpy.event_handler import EventHandler
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.parameter import Parameter
+from rclpy.service import Service
 from rclpy.signals import SignalHandlerOptions
 
 from emg_runtime.node import StackNode
@@ -19,9 +21,28 @@ NodeT = TypeVar("NodeT", bound=StackNode[Any])
 _POLL_S = 0.1
 
 
+class _Executor(SingleThreadedExecutor):  # type: ignore[misc]
+    """Looks at services and QoS events only once per poll.
+
+    rclpy builds its wait set anew, in Python, for every message. A rig has some ninety of these
+    mostly idle entities, which would cost more than the decoding.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.polled: set[object] = set()
+
+    def can_execute(self, entity: object) -> bool:
+        if entity in self.polled:
+            return False
+        if isinstance(entity, Service | EventHandler):
+            self.polled.add(entity)
+        return bool(super().can_execute(entity))
+
+
 class Process:
     def __init__(self) -> None:
-        self._executor = SingleThreadedExecutor()
+        self._executor = _Executor()
         self.nodes: list[StackNode[Any]] = []
 
     def add(self, node: NodeT) -> NodeT:
@@ -36,8 +57,8 @@ class Process:
             self.add(spec.node_class()(namespace=spec.namespace, parameter_overrides=overrides))
 
     def spin(self, stop: Callable[[], bool]) -> None:
-        # With a timeout, rclpy builds a timer for every wait; one lasting timer is cheaper.
-        poll = self.nodes[0].steady_timer(_POLL_S, lambda: None)
+        # The poll also ends a wait in which a signal arrived.
+        poll = self.nodes[0].steady_timer(_POLL_S, self._executor.polled.clear)
         while not (stop() or any(node.finished for node in self.nodes)):
             self._executor.spin_once()
         self.nodes[0].destroy_timer(poll)

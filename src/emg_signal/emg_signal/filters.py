@@ -1,33 +1,13 @@
 """The causal band-pass and mains notch."""
 
 import numpy as np
-from pydantic import Field, model_validator
 from scipy import signal
 
 from emg_signal.arrays import Float32s, Float64s, runs, to_float32
 from emg_signal.errors import InputError
-from emg_signal.settings import Settings
-
-SETTLE_S = 0.25
-"""How long hum leaks through a notch that has just started. Nothing may move meanwhile."""
+from emg_signal.filter_settings import FilterSettings
 
 _NYQUIST_MARGIN = 0.95
-
-
-class FilterSettings(Settings):
-    low_hz: float = Field(20.0, ge=1, le=200, description="Lower edge of the band-pass")
-    high_hz: float = Field(
-        450.0, ge=10, le=5000, description="Upper edge; lowered to 95% of Nyquist if need be"
-    )
-    order: int = Field(4, ge=1, le=8, description="Butterworth order of each edge")
-    notch_hz: float = Field(50.0, ge=0, le=100, description="Mains frequency; 0 for no notch")
-    notch_q: float = Field(15.0, ge=1, le=30, description="Notch frequency over its width")
-
-    @model_validator(mode="after")
-    def _band_is_open(self) -> "FilterSettings":
-        if self.low_hz >= self.high_hz:
-            raise ValueError(f"low_hz ({self.low_hz:g}) must be under high_hz ({self.high_hz:g})")
-        return self
 
 
 def design(settings: FilterSettings, rate_hz: float) -> Float64s:
@@ -35,7 +15,8 @@ def design(settings: FilterSettings, rate_hz: float) -> Float64s:
     top_hz = _NYQUIST_MARGIN * rate_hz / 2
     if settings.low_hz >= top_hz:
         raise InputError(
-            f"low_hz ({settings.low_hz:g}) leaves no band at {rate_hz:g} Hz; set it under {top_hz:g}"
+            f"low_hz ({settings.low_hz:g}) leaves no band at {rate_hz:g} Hz; "
+            f"set it under {top_hz:g}"
         )
     band = (settings.low_hz, min(settings.high_hz, top_hz))
     sections = [signal.butter(settings.order, band, "bandpass", fs=rate_hz, output="sos")]

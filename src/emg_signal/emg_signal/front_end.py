@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from emg_signal.arrays import Float32s, Integers
 from emg_signal.errors import InputError
 from emg_signal.features import FeatureSettings, extract
-from emg_signal.filters import FilterSettings
+from emg_signal.filter_settings import FilterSettings
 from emg_signal.settings import Settings
 from emg_signal.stream import Stream
 from emg_signal.windows import Windower

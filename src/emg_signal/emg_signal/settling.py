@@ -2,7 +2,7 @@
 
 import math
 
-from emg_signal.filters import SETTLE_S
+from emg_signal.filter_settings import SETTLE_S
 
 NOT_FINITE = "samples are not finite"
 SETTLING = "the filter is settling after a start or a gap"

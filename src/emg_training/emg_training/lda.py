@@ -1,5 +1,7 @@
 """Linear discriminant analysis, and its export to ONNX."""
 
+from copy import deepcopy
+
 import numpy as np
 from numpy.typing import NDArray
 from skl2onnx import to_onnx
@@ -25,6 +27,11 @@ def fit_lda(features: Float32s, labels: NDArray[np.str_], settings: LdaSettings)
 
 
 def export_onnx(pipeline: Pipeline) -> bytes:
+    if len(pipeline.classes_) == 2:
+        # For the score d, skl2onnx gives softmax(-d, d), where scikit-learn gives sigmoid(d).
+        pipeline = deepcopy(pipeline)
+        pipeline[-1].coef_ /= 2
+        pipeline[-1].intercept_ /= 2
     graph = to_onnx(
         pipeline,
         name="emg_stack",

@@ -8,7 +8,7 @@ from pydantic import Field
 from emg_signal.decision import DecisionSettings
 from emg_signal.errors import InputError
 from emg_signal.features import FeatureSettings
-from emg_signal.filters import FilterSettings
+from emg_signal.filter_settings import FilterSettings
 from emg_signal.settings import Settings, load_settings, shipped, suggest
 
 

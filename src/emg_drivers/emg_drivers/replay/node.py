@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from emg_datasets.read import MAX_BYTES, read_recording
 from emg_drivers.pacing import Block
 from emg_drivers.playback import PlaybackNode, PlaybackParameters
+from emg_signal.errors import one_line
 from emg_signal.files import check_readable
 
 
@@ -33,7 +34,7 @@ class ReplayNode(PlaybackNode[ReplayParameters]):
         self._recording = read_recording(Path(self.settings.recording))
         self.stream = self._recording.stream
         for note in self._recording.notes:
-            self.get_logger().warning(f"{self._recording.name}: {note}")
+            self.get_logger().info(one_line(f"{self._recording.name}: {note}"))
 
     def blocks(self, frame_samples: int) -> Iterator[Block]:
         upcoming = deque(self._recording.cues())

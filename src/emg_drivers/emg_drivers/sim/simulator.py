@@ -8,7 +8,8 @@ from scipy import signal
 
 from emg_datasets.recording import Recording
 from emg_signal.arrays import Float32s, Float64s, Integers, to_float32
-from emg_signal.filters import FilterSettings, design
+from emg_signal.filter_settings import FilterSettings
+from emg_signal.filters import design
 from emg_signal.settings import Settings, suggest
 from emg_signal.stream import BICEP_CHANNEL, MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, REST, Stream
 
