@@ -140,8 +140,9 @@ class Workspace:
         Step("building packages", self.folder / "build.log", lock_fd).run(
             [
                 *(python, "-m", "colcon", "--log-base", os.devnull, "build", "--symlink-install"),
-                *("--paths", *(self._source(name) for name in digests)),
-                *("--metas", self.root / "colcon.meta"),
+                "--paths",
+                *(self._source(name) for name in digests),
+                f"--metas={self.root / 'colcon.meta'}",
                 *("--packages-select", *stale),
                 *("--cmake-args", f"-DPython3_EXECUTABLE={python}"),
             ],

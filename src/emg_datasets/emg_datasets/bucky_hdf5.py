@@ -66,7 +66,7 @@ def _same(first: Float32s, second: Float32s) -> bool:
 
 
 def _probes(count: int) -> list[int]:
-    return np.unique(np.linspace(0, count - 1, _PROBED_WINDOWS, dtype=int)).tolist()
+    return sorted({int(k) for k in np.linspace(0, count - 1, _PROBED_WINDOWS)})
 
 
 def _join(windows: Float32s) -> Float32s:

@@ -12,7 +12,7 @@ from emg_runtime.stream_node import StreamNode
 from emg_signal.bicep import BicepDetector, BicepSettings
 from emg_signal.errors import InputError
 from emg_signal.stream import BICEP_CHANNEL, MAX_CHANNELS, Stream
-from emg_signal.windows import EnvelopeMeter
+from emg_signal.windows import envelope_windower
 
 
 class BicepParameters(BicepSettings):
@@ -42,8 +42,8 @@ class BicepNode(StreamNode[BicepParameters]):
             )
         if self._channel < 0 and BICEP_CHANNEL in stream.channel_names:
             self._channel = stream.channel_names.index(BICEP_CHANNEL)
-        self._meter = EnvelopeMeter(stream.rate_hz)
-        detector = BicepDetector(self.settings, stream.rate_hz, self._meter.hop_samples)
+        self._windower = envelope_windower(stream.rate_hz)
+        detector = BicepDetector(self.settings, stream.rate_hz)
         self._detector = detector if self._channel >= 0 else None
 
     def on_settings_changed(self) -> None:
@@ -60,14 +60,14 @@ class BicepNode(StreamNode[BicepParameters]):
     def on_frame(self, frame: Frame) -> None:
         if self._detector is None:
             return
-        newest, levels = self._meter.push(frame.first_sample, frame.samples[:, [self._channel]])
-        for sample, (rms,) in zip(newest.tolist(), levels.tolist(), strict=True):
-            state = self._detector.push(sample, rms)
+        newest, windows = self._windower.push(frame.first_sample, frame.samples[:, [self._channel]])
+        for sample, (window,) in zip(newest.tolist(), windows, strict=True):
+            state = self._detector.push(sample, window)
             self._hold_reason = state.hold_reason
             message = Bicep(
                 sample=sample,
                 flexed=state.flexed,
-                rms=rms,
+                rms=state.rms,
                 threshold=state.threshold,
                 hold_reason=state.hold_reason,
             )

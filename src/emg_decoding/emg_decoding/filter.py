@@ -16,7 +16,7 @@ from emg_signal.filter_settings import FilterSettings
 from emg_signal.filters import StreamFilter
 from emg_signal.model import load_model
 from emg_signal.stream import Stream
-from emg_signal.windows import EnvelopeMeter
+from emg_signal.windows import envelope_windower, rms
 
 
 class FilterParameters(FilterSettings):
@@ -50,7 +50,7 @@ class FilterNode(StreamNode[FilterParameters]):
 
     def on_stream(self, stream: Stream) -> None:
         self._filter = StreamFilter(self.settings, stream.rate_hz, stream.channel_count)
-        self._meter = EnvelopeMeter(stream.rate_hz)
+        self._windower = envelope_windower(stream.rate_hz)
         self._flowing = Status(Level.OK, f"filtering {stream}")
 
     def flowing_status(self) -> Status:
@@ -59,9 +59,9 @@ class FilterNode(StreamNode[FilterParameters]):
     def on_frame(self, frame: Frame) -> None:
         filtered = self._filter.push(frame.first_sample, frame.samples)
         self._filtered.publish(replace(frame, samples=filtered).to_message())
-        newest, levels = self._meter.push(frame.first_sample, filtered)
-        for sample, rms in zip(newest.tolist(), levels, strict=True):
-            message = Envelope(sample=sample, rms=float_field(rms))
+        newest, windows = self._windower.push(frame.first_sample, filtered)
+        for sample, levels in zip(newest.tolist(), rms(windows), strict=True):
+            message = Envelope(sample=sample, rms=float_field(levels))
             message.header.stamp = frame.stamp_of(sample)
             self._envelope.publish(message)
         if bad := np.flatnonzero(~np.isfinite(filtered).all(axis=0)).tolist():

@@ -43,7 +43,7 @@ class _Windows:
 
     @cached_property
     def var(self) -> Float64s:
-        return self._lagged_sum(0) / self.length
+        return np.asarray(self._lagged_sum(0) / self.length)
 
     @cached_property
     def rms(self) -> Float64s:

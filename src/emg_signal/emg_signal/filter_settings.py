@@ -4,6 +4,8 @@ from pydantic import Field, model_validator
 
 from emg_signal.settings import Settings
 
+MAINS_HZ = (50, 60)
+
 SETTLE_S = 0.25
 """How long hum leaks through a notch that has just started. Nothing may move meanwhile."""
 

@@ -17,35 +17,33 @@ class Windower:
     """
 
     def __init__(self, window_samples: int, hop_samples: int) -> None:
-        self._window = window_samples
-        self._hop = hop_samples
+        self.window_samples = window_samples
+        self.hop_samples = hop_samples
         self._tail: Float32s | None = None
         self._next_sample = 0
 
     def push(self, first_sample: int, samples: Float32s) -> tuple[Integers, Float32s]:
         """The newest index of each completed window, and the windows as (window, channel, time)."""
+        window, hop = self.window_samples, self.hop_samples
         continues = first_sample == self._next_sample
         self._next_sample = first_sample + len(samples)
         if continues and self._tail is not None:
             samples = np.concatenate([self._tail, samples])
         base = self._next_sample - len(samples)
-        offset = -base % self._hop
-        starts = np.arange(offset, len(samples) - self._window + 1, self._hop)
-        self._tail = samples[offset + len(starts) * self._hop :].copy()
+        offset = -base % hop
+        starts = np.arange(offset, len(samples) - window + 1, hop)
+        self._tail = samples[offset + len(starts) * hop :].copy()
         if len(starts):
-            windows = sliding_window_view(samples, self._window, axis=0)[offset :: self._hop]
+            windows = sliding_window_view(samples, window, axis=0)[offset::hop]
         else:
-            windows = np.empty((0, samples.shape[1], self._window), dtype=np.float32)
-        return base + starts + self._window - 1, windows
+            windows = np.empty((0, samples.shape[1], window), dtype=np.float32)
+        return base + starts + window - 1, windows
 
 
-class EnvelopeMeter:
-    """RMS of the newest 50 ms of each channel, every 25 ms."""
+def envelope_windower(rate_hz: float) -> Windower:
+    """The newest 50 ms, every 25 ms."""
+    return Windower(round(ENVELOPE_WINDOW_S * rate_hz), round(ENVELOPE_HOP_S * rate_hz))
 
-    def __init__(self, rate_hz: float) -> None:
-        self.hop_samples = round(ENVELOPE_HOP_S * rate_hz)
-        self._windower = Windower(round(ENVELOPE_WINDOW_S * rate_hz), self.hop_samples)
 
-    def push(self, first_sample: int, filtered: Float32s) -> tuple[Integers, Float32s]:
-        newest, windows = self._windower.push(first_sample, filtered)
-        return newest, to_float32(np.sqrt(np.square(windows, dtype=np.float64).mean(axis=-1)))
+def rms(windows: Float32s) -> Float32s:
+    return to_float32(np.sqrt(np.square(windows, dtype=np.float64).mean(axis=-1)))

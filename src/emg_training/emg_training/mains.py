@@ -6,8 +6,8 @@ import numpy as np
 from scipy import signal
 
 from emg_datasets.recording import Recording
+from emg_signal.filter_settings import MAINS_HZ
 
-MAINS_HZ = (50, 60)
 _MIN_PROMINENCE = 2.0
 
 
