@@ -1,0 +1,55 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from emg_drivers.sim.simulator import SimulatorSettings, simulate_recording
+from emg_signal.model import save_model
+from emg_training.recipe import load_recipe
+from emg_training.train import train
+from making import ROOT
+
+settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def graph(tmp_path, monkeypatch):
+    """A ROS graph of this test's own, on localhost."""
+    pytest.importorskip("rclpy", reason="ROS 2 is not set up")
+    from live_graph import live_graph
+
+    with live_graph(tmp_path, monkeypatch) as graph:
+        yield graph
+
+
+@pytest.fixture(scope="session")
+def bucky():
+    """The folder of the real Bucky recordings."""
+    folder = Path(os.environ.get("EMG_DATA", ROOT.parent / "shared" / "data"), "bucky")
+    if not folder.is_dir():
+        pytest.skip(f"no real recordings in {folder}; set EMG_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def training():
+    return [simulate_recording(SimulatorSettings(seed=seed), 17) for seed in (11, 12)]
+
+
+@pytest.fixture(scope="session")
+def unseen():
+    return simulate_recording(SimulatorSettings(seed=13), 17)
+
+
+@pytest.fixture(scope="session")
+def model(training):
+    return train(training, load_recipe("extended"))
+
+
+@pytest.fixture(scope="session")
+def model_path(model, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "sim.emgmodel"
+    save_model(model, path)
+    return path

@@ -1,0 +1,62 @@
+"""Makes the inputs of tests, and runs the command."""
+
+import csv
+import subprocess
+from itertools import cycle
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def write_csv(path, recording):
+    channels = [f"ch{n}" for n in range(recording.stream.channel_count)]
+    labels = recording.labels_at(recording.index)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(["time_s", *channels, "label"])
+        for index, row, label in zip(recording.index, recording.samples, labels, strict=True):
+            writer.writerow([f"{index / recording.stream.rate_hz:.6f}", *row, label])
+    return path
+
+
+def write_bucky(path, millivolts, window_labels, hop=25, raw=True):
+    windows = [millivolts[k * hop : k * hop + 150] for k in range(len(window_labels))]
+    with h5py.File(path, "w") as file:
+        file.attrs["sampling_rate"] = 1000
+        file["windows/emg_data"] = np.array(windows)
+        file["windows/labels"] = np.array(window_labels, dtype="S")
+        if raw:
+            file["raw_samples/channels"] = millivolts
+    return path
+
+
+def rechunk(frames, sizes):
+    """The same samples in frames of the given sizes, taken in turn."""
+    sizes = cycle(sizes)
+    for first_sample, samples in frames:
+        at = 0
+        while at < len(samples):
+            size = next(sizes)
+            yield first_sample + at, samples[at : at + size]
+            at += size
+
+
+def read_table(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def emg(*words, **options):
+    command = ["emg", *map(str, words)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=150, **options)
+
+
+def assert_refused(result, *phrases):
+    assert result.returncode != 0
+    (line,) = result.stderr.splitlines()
+    assert line.startswith("error: ")
+    for phrase in phrases:
+        assert phrase in line
