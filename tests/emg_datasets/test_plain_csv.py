@@ -41,6 +41,8 @@ def timed(times_s):
         (CLEAN.replace("time_s,ch0,ch1,label", '"Time (s)","CH0","Ch 1","Label"'), "utf-8"),
         ("sep=,\n# a title\n\n" + CLEAN + ",,,\n\n", "utf-8"),
         (CLEAN.replace("\n", ",\n").rstrip(), "utf-8"),
+        (CLEAN.replace("label\n", "label\n[s],mV,mV,\n# a, b, c, d\n"), "utf-8"),
+        (CLEAN.replace("rest", "\uff52est", 1).replace("1.5", "\uff11\uff0e5"), "utf-8"),
         (CLEAN.replace("ä", "a\u0308"), "utf-8"),
     ],
 )
@@ -61,6 +63,10 @@ def test_columns_are_found_by_name_and_others_are_reported(read):
     recording = read("ch1,note,time_s,ch0\n5,x,0,7\n6,y,0.001,8\n")
     assert recording.samples.tolist() == [[7, 5], [8, 6]]
     assert recording.notes == ("not read: the column(s) note",)
+
+
+def test_a_label_in_the_first_column_is_no_comment(read):
+    assert read("label,time_s,ch0\n#1,0,7\n# note\n#2,0.001,8\n").cues() == [(0, "#1"), (1, "#2")]
 
 
 @pytest.mark.parametrize("cell", ["", "nan", "NA", "#N/A", "inf", "1e99"])
@@ -100,6 +106,7 @@ def test_rounded_times_give_the_rate_and_no_gap(read, rate_hz, decimals):
         (CLEAN.replace("2.5,-3,rest", "2.5"), "line 3: it has 2 values"),
         (CLEAN.replace("2.5", "2,5"), "line 3: it has 5 values"),
         (CLEAN.replace("2.5", '"2,500"'), "thousands separators"),
+        (CLEAN.replace("2.002", "#REF!"), "line 4: time_s is '#REF!'"),
         (CLEAN.replace("2.002", "1"), "line 4: time_s falls"),
         (CLEAN.replace("ch1", "ch0"), "two columns named ch0"),
         (CLEAN.replace("ch1", "ch2"), "no column ch1"),

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -24,6 +25,8 @@ MAX_LINE_LENGTH = 65_536
 MAX_TITLE_LINES = 100
 _SEPARATORS = ",;\t| "
 _NO_READING = {"", "na", "n/a", "#n/a", "null"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
+_SECONDS = re.compile(r"\W*(s|sec|seconds)\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,15 @@ class _Rows:
         self.values = array("f")
         self.labels = array("q")
 
+    def is_data(self, cells: list[str]) -> bool:
+        """False for an empty row, a comment, and a row of units under the header."""
+        if not "".join(cells).strip():
+            return False
+        full = len(cells) > max(self._numeric)
+        if cells[0].startswith("#"):
+            return full and (0 not in self._numeric or bool(_SPREADSHEET_ERROR.fullmatch(cells[0])))
+        return bool(self.times_s) or not (full and _SECONDS.fullmatch(cells[self._columns.time]))
+
     def add(self, cells: list[str]) -> None:
         columns = self._columns
         if len(cells) <= max(self._numeric) or "".join(cells[len(columns.names) :]).strip():
@@ -121,7 +133,7 @@ class _Rows:
             return [self._number(*pair) for pair in zip(cells, self._numeric, strict=True)]
 
     def _number(self, cell: str, column: int) -> float:
-        text = cell.strip()
+        text = unicodedata.normalize("NFKC", cell).strip()
         if text.lower() in _NO_READING:
             return math.nan
         try:
@@ -140,13 +152,14 @@ def read_plain_csv(path: Path) -> Recording:
         rows = _Rows(columns)
         for number, line in lines:
             cells = _split(line, columns.separator)
-            if not "".join(cells).strip() or cells[0].startswith("#"):
+            if not rows.is_data(cells):
                 continue
             try:
                 rows.add(cells)
             except ValueError as error:
                 if line.endswith("\n"):
-                    raise InputError(f"{source} line {number}: {error}; correct it") from None
+                    remedy = "" if "; " in str(error) else "; correct it"
+                    raise InputError(f"{source} line {number}: {error}{remedy}") from None
                 notes.append(f"the last line ({number}) is cut off and was left out")
             check_size(len(rows.times_s), len(columns.channels), source)
     if len(rows.times_s) < 2:

@@ -19,7 +19,7 @@ BICEP_CHANNEL = "bicep"
 
 def gesture_name(text: str) -> str:
     """The one spelling of a label: `Fist ` in a recording is `fist` in gestures.yaml."""
-    name = unicodedata.normalize("NFC", " ".join(text.split()).lower())
+    name = " ".join(unicodedata.normalize("NFKC", text).split()).lower()
     if "\ufffd" in name:
         raise ValueError(f"{name!r} is not UTF-8; save the file as UTF-8")
     if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
