@@ -68,10 +68,14 @@ def missing_tools(ros: Ros) -> list[str]:
     return [tool for tool, found in present.items() if not found]
 
 
+def packages(tools: Sequence[str], manager: str) -> list[str]:
+    names = (_PACKAGES[tool][manager].format(sysconfig.get_python_version()) for tool in tools)
+    return list(dict.fromkeys(names))
+
+
 def install_command(tools: Sequence[str]) -> str:
     manager = next((name for name in _INSTALL if shutil.which(name)), "apt")
-    packages = (_PACKAGES[tool][manager].format(sysconfig.get_python_version()) for tool in tools)
-    return " ".join([_INSTALL[manager], *dict.fromkeys(packages)])
+    return " ".join([_INSTALL[manager], *packages(tools, manager)])
 
 
 def require_tools(ros: Ros) -> None:

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -110,3 +111,19 @@ def make_parser() -> argparse.ArgumentParser:
     predict.add_argument("recording", type=Path, metavar="RECORDING")
     _add_output(predict, "FILE.csv", "the table to write, with a row per hop", required=True)
     return parser
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = make_parser()
+    arguments, extra = parser.parse_known_args(words)
+    # argparse ends a list of positional arguments at the first option.
+    if extra and not any(word.startswith("-") for word in extra):
+        if arguments.command == "up":
+            arguments.assignments = [*arguments.assignments, *extra]
+            return arguments
+        if arguments.command == "train":
+            arguments.recordings += map(Path, extra)
+            return arguments
+    if extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    return arguments

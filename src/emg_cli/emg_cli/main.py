@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from types import FrameType
 
-from emg_cli.arguments import make_parser
+from emg_cli.arguments import parse
 from emg_runtime.executable import STOP_SIGNALS, ignore_stop_signals, use_one_thread
 from emg_signal.errors import InputError
 
@@ -18,7 +18,7 @@ _NEED_ROS = ("demo", "up")
 
 
 def _run(words: Sequence[str]) -> None:
-    arguments = make_parser().parse_args(words)
+    arguments = parse(words)
     if arguments.command in _NEED_ROS and importlib.util.find_spec("rclpy") is None:
         raise InputError(
             f"emg {arguments.command} needs ROS 2 Jazzy, and none is set up here; install and "

@@ -1,0 +1,69 @@
+"""Fails when something that users can reach is not in the manual."""
+
+import argparse
+import re
+
+import pytest
+
+from emg_cli.arguments import make_parser
+from emg_runtime.node_spec import PACKAGE_OF, node_class
+from emg_runtime.rigs import RIGS
+from emg_signal.features import CHANNEL_FEATURES
+from making import ROOT
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def test_every_message_field_has_a_unit():
+    lines = [line for path in ROOT.glob("src/*/msg/*.msg") for line in path.read_text().split("\n")]
+    fields = [line for line in lines if line[:1] not in "#" and "=" not in line.partition("#")[0]]
+    assert len(fields) > 30
+    assert [line for line in fields if not re.search(r"# \[[^\]]+\]", line)] == []
+
+
+def test_every_command_option_and_rig_argument():
+    text = page("commands")
+    (commands,) = (a for a in make_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    for name, parser in commands.choices.items():
+        assert f"## emg {name}" in text
+        for option in parser._option_string_actions.keys() - {"-h", "--help"}:
+            assert option in text
+    for rig in RIGS.values():
+        assert f"| `{rig.name}` |" in text
+        for name in rig.arguments.model_fields:
+            assert f"`{name}:=`" in text
+
+
+def test_every_feature():
+    assert [name for name in CHANNEL_FEATURES if f"`{name}`" not in page("decoding")] == []
+
+
+@pytest.mark.parametrize("name", PACKAGE_OF)
+def test_every_parameter_with_its_default(name):
+    pytest.importorskip("rclpy", reason="ROS 2 is not set up")
+    (chapter,) = (part for part in page("nodes").split("\n## ") if f"### {name}\n" in part)
+    shared, *sections = chapter.split("### ")
+    text = shared + next(section for section in sections if section.startswith(f"{name}\n"))
+    rows = re.findall(r"^\| `(\w+)`( \(live\))? \| ?([^\s|]*) \|", text, re.MULTILINE)
+    node = node_class(name)
+    assert {key: (bool(live), default) for key, live, default in rows} == {
+        key: (key in node.LIVE, str(field.default).lower())
+        for key, field in node.SETTINGS.model_fields.items()
+    }
+
+
+def test_every_topic(graph):
+    graph.start("emg", "up", "arm", "namespace:=a")
+    graph.wait_for_status("/a/actuation", "following")
+    topics = {name[3:] for name, _ in graph.probe.get_topic_names_and_types() if name[:3] == "/a/"}
+    documented = set(re.findall(r"^\| `([\w/]+)` \| `", page("nodes"), re.MULTILINE))
+    assert topics - {"sim/transition_event"} == documented
+
+
+def test_links_lead_somewhere():
+    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target, anchor in re.findall(r"\]\(([\w./]+)#?([\w-]*)\)", path.read_text("utf-8")):
+            headings = re.findall(r"^#+ (.*)", (path.parent / target).read_text("utf-8"), re.M)
+            assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
