@@ -34,6 +34,7 @@ _REDRAW_S = 0.1
 
 
 def _train_on_simulation(arguments: Namespace) -> Model:
+    print("This is simulated EMG. To use recordings, pass --data. Training...")
     settings = [SimulatorSettings(seed=seed) for seed in _TRAINING_SEEDS]
     return fit([simulate_recording(each, _TRAINING_S) for each in settings], arguments)
 
@@ -48,6 +49,7 @@ def _train_on_data(arguments: Namespace) -> Model:
                 f"{replayed.name} is to be replayed, but has the samples of {recording.name}, "
                 "which is trained on; end the list with another recording"
             )
+    print(f"Training on {len(training)} of {len(arguments.data)} recordings...")
     model = fit(training, arguments)
     model.card.front_end.check_fits(replayed.stream, f"recording {replayed.name}")
     print_notes([*training, replayed])
@@ -72,8 +74,6 @@ def run(arguments: Namespace) -> None:
         specs = RIGS["arm"].nodes(rig_arguments | {"model": path})
         if arguments.out:
             save_model(model, arguments.out)
-        if not arguments.data:
-            print("This is simulated EMG. To use recordings, pass --data.")
         print_card(model.card)
         limit_discovery(arguments.network)
         summary = _play(specs, title, arguments.headless)
@@ -94,10 +94,12 @@ def _play(specs: Sequence[NodeSpec], title: str, headless: bool) -> list[str]:
         assert isinstance(driver, PlaybackNode)
         monitor = process.add(Monitor(scene, on_change, namespace=specs[0].namespace))
         if not headless:
-            live = views.enter_context(Live(draw(scene), console=console, auto_refresh=False))
-            monitor.steady_timer(_REDRAW_S, lambda: live.update(draw(scene), refresh=True))
+            live = Live(console=console, auto_refresh=False, get_renderable=lambda: draw(scene))
+            monitor.steady_timer(_REDRAW_S, views.enter_context(live).refresh)
         process.spin(stop)
-        if not driver.finished:
+        if driver.finished:
+            scene.warnings.clear()  # They would only say that the data has ended.
+        else:
             # Samples that are still on their way are not lost.
             driver.trigger_shutdown()
             end_s = time.monotonic() + GRACE_S
