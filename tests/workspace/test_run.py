@@ -54,6 +54,20 @@ def test_the_source_of_ros(environment, have_wheels, expected):
     assert choose_ros(environment, have_wheels) is expected
 
 
+def test_a_nested_run_makes_the_same_choice(tmp_path):
+    inner = prepare.Workspace(tmp_path, Ros.WHEELS).environment({"ROS_DISTRO": "jazzy"})
+    assert choose_ros(inner, True) is Ros.WHEELS
+
+
+@pytest.mark.parametrize(("name", "character"), [("my stack", " "), ("josé", "é")])
+def test_a_path_that_ros_cannot_build_in_is_refused_at_once(clone, name, character):
+    moved = clone.rename(clone.with_name(name))
+    result = subprocess.run([moved / "run", "true"], capture_output=True, text=True)
+    assert result.returncode == 1
+    assert f"cannot handle the {character!r}" in result.stderr
+    assert not (moved / ".workspace").exists()
+
+
 def test_another_ros_release_is_refused():
     with pytest.raises(SetupError, match="humble is sourced"):
         choose_ros(JAZZY | {"ROS_DISTRO": "humble"}, True)

@@ -2,6 +2,7 @@
 
 import importlib.util
 import platform
+import re
 import shutil
 import sysconfig
 from collections.abc import Mapping, Sequence
@@ -54,6 +55,15 @@ def choose_ros(environment: Mapping[str, str], have_wheels: bool) -> Ros:
             "Use a shell with Jazzy sourced, or with no ROS sourced."
         )
     return Ros.WHEELS if have_wheels else Ros.NONE
+
+
+def require_plain_path(root: Path) -> None:
+    """rosidl cuts a path at its first non-ASCII letter, and colcon's scripts at a space."""
+    if found := re.search(r"""[^!-~]|[:;#$&|<>()"'`\\]""", str(root)):
+        raise SetupError(
+            f"ROS's build tools cannot handle the {found[0]!r} in {root}. "
+            "Move the checkout to a path of plain letters, digits, - and _."
+        )
 
 
 def missing_tools(ros: Ros) -> list[str]:

@@ -19,6 +19,7 @@ from workspace.host import (
     Ros,
     SetupError,
     choose_ros,
+    require_plain_path,
     require_tools,
     wheels_exist,
 )
@@ -56,6 +57,8 @@ class Workspace:
 
     def environment(self, outer: Mapping[str, str]) -> dict[str, str]:
         inner = {**outer, "VIRTUAL_ENV": str(self.venv)}
+        if self.ros is Ros.WHEELS:
+            inner.pop("ROS_DISTRO", None)  # Or a nested ./run would take the wheels for sourced.
         for name, folders in python_environment.search_paths(self.venv, self.ros).items():
             entries = [*folders, *filter(None, outer.get(name, "").split(os.pathsep))]
             inner[name] = os.pathsep.join(dict.fromkeys(entries))
@@ -179,6 +182,7 @@ def main(command: Sequence[str]) -> int:
             signal.signal(number, signal.default_int_handler)
     try:
         root = Path(__file__).resolve().parents[2]
+        require_plain_path(root)
         workspace = Workspace(root, choose_ros(os.environ, wheels_exist()))
         workspace.prepare()
         workspace.enter(command)
