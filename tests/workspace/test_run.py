@@ -90,6 +90,8 @@ def test_the_lock_has_hashes_and_no_addresses_and_ros_can_be_left_out():
     lock = (ROOT / "requirements.lock").read_text()
     everything = python_environment.requirements(lock, Ros.WHEELS)
     assert "://" not in lock
+    names = [entry.partition("==")[0] for entry in everything]
+    assert len(set(names)) == len(names), "every Python must get the versions that are tested"
     assert all("==" in entry and "--hash=sha256:" in entry for entry in everything)
     left_out = set(everything) - set(python_environment.requirements(lock, Ros.SOURCED))
     assert any(entry.startswith("ros-rclpy==7.") for entry in left_out)
