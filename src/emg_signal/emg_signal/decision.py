@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from emg_signal.arrays import Float32s
+from emg_signal.arrays import Float32s, Float64s
 from emg_signal.settings import Settings
 from emg_signal.settling import Settling
 from emg_signal.stream import REST
@@ -38,7 +38,7 @@ class Decider:
         self._classes = classes
         self._settings = settings
         self._settling = settling
-        self._smoothed = np.zeros(len(classes))
+        self._smoothed: Float64s = np.zeros(len(classes))
         self._current = classes.index(REST) if REST in classes else None
 
     def push(self, sample: int, probabilities: Float32s) -> Decision:

@@ -164,7 +164,7 @@ def extract(windows: Float32s, settings: FeatureSettings, rate_hz: float) -> Flo
     with np.errstate(all="ignore"):
         shared = _Windows(windows, rate_hz)
         columns = np.stack([_PER_CHANNEL[name](shared) for name in settings.per_channel], axis=-1)
-        rows = columns.reshape(len(windows), columns.shape[1] * columns.shape[2])
+        rows: Float64s = columns.reshape(len(windows), columns.shape[1] * columns.shape[2])
         if settings.cross_channel:
             rows = np.hstack([rows, shared.cross_channel()])
     rows[~np.isfinite(shared.var).all(axis=1)] = np.nan
