@@ -20,6 +20,7 @@ from emg_msgs.msg import EmgFrame, EmgInfo
 from emg_runtime import qos
 from emg_runtime.messages import Frame
 from emg_runtime.node_spec import PACKAGE_OF
+from emg_runtime.roll_call import RollCall
 
 PATIENCE_S = 60
 
@@ -92,6 +93,13 @@ class Graph:
         old = len(self.statuses(node))
         self.wait_until(lambda: any(phrase in each.message for each in self.statuses(node)[old:]))
         return self.statuses(node)[-1]
+
+    def wait_until_connected(self, *names):
+        """Until these nodes have discovered each other and the probe."""
+        roll_call = RollCall("probe", "/", names)
+        self.probe.create_subscription(DiagnosticArray, "/diagnostics", roll_call.hear, qos.STREAM)
+        self.wait_until(lambda: not roll_call.absent())
+        self.pass_time(0.5)
 
     def call(self, kind, service, **request):
         client = self.probe.create_client(kind, service)

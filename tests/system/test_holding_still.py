@@ -28,8 +28,7 @@ class Bench:
         graph.start_node("bicep", channel=0, rest_rms=0.001)
         graph.start_node("actuation", speed_factor=0.01, max_age_s=2.0)
         self.source.describe()
-        for name in ("filter", "features", "classifier", "bicep", "actuation"):
-            graph.wait_for_status(f"/{name}")
+        graph.wait_until_connected("filter", "features", "classifier", "bicep", "actuation")
 
     def send(self, frames, spoil=(), skip=0, age_s=0.0):
         for _ in range(frames):

@@ -36,8 +36,7 @@ def as_rows(decisions):
 def start_decoders(graph, model_path):
     for name in DECODERS:
         graph.start_node(name, model=model_path)
-    for name in DECODERS:
-        graph.wait_for_status(f"/{name}")
+    graph.wait_until_connected(*DECODERS)
 
 
 @pytest.fixture(scope="module")
@@ -66,10 +65,11 @@ def test_the_whole_graph_started_driver_first(graph, rough, tmp_path):
     )
     graph.wait_for_status("/replay", "waiting for actuation, bicep")
     graph.start_node("actuation")
-    graph.start_node("bicep")
     start_decoders(graph, model_path)
+    graph.wait_until_connected("replay", "actuation")
+    graph.start_node("bicep")
     assert graph.wait_for_exit(driver) == 0
-    graph.wait_until(lambda: len(decisions) >= len(expected))
+    graph.wait_for_status("/classifier", "silent")
 
     recording = read_recording(recording_path)
     assert as_rows(decisions) == expected
@@ -95,7 +95,6 @@ def test_any_chunking_gives_the_same_decisions(graph, rough, tmp_path, request, 
     decisions = graph.listen(Gesture, "gesture")
     source = Source(graph, recording.stream)
     start_decoders(graph, model_path)
-    graph.pass_time(0.5)
 
     sizes = random.Random(0).choices([1, 2, 3, 24, 25, 26, 149, 150, 151, 997], k=101)
     hop = load_model(model_path).card.front_end.hop_samples
@@ -110,6 +109,6 @@ def test_any_chunking_gives_the_same_decisions(graph, rough, tmp_path, request, 
     graph.wait_until(lambda: len(decisions) >= len(expected))
 
     assert as_rows(decisions) == expected
-    figures = {each.key: int(each.value) for each in graph.wait_for_status("/features").values}
+    figures = {each.key: each.value for each in graph.wait_for_status("/features").values}
     missing = recording.index[-1] + 1 - len(recording.index)
-    assert figures["lost_samples"] == missing
+    assert int(figures["lost_samples"]) == missing

@@ -49,6 +49,7 @@ def _split(line: str, separator: str) -> list[str]:
     # DOS editors end a file with Ctrl-Z, and a power cut can leave zeros.
     line = line.rstrip("\n\x1a\x00")
     if '"' in line:
+        line = line.replace("\x00", "\ufffd")  # Before Python 3.11, csv raises on a zero byte.
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return line.split(None if separator == " " else separator)
 

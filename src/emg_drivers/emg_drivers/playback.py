@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
+from diagnostic_msgs.msg import DiagnosticArray
 from pydantic import Field
 from rclpy.lifecycle import LifecycleNodeMixin, LifecycleState, TransitionCallbackReturn
 
@@ -12,8 +13,9 @@ from emg_drivers.pacing import Block, Pacer, limited
 from emg_msgs.msg import Cue, EmgFrame, EmgInfo
 from emg_runtime import qos
 from emg_runtime.health import Level, Status
-from emg_runtime.messages import NS_PER_S, Frame
+from emg_runtime.messages import NS_PER_S, Frame, from_stamp
 from emg_runtime.node import DIAGNOSTICS, StackNode
+from emg_runtime.roll_call import RollCall
 from emg_signal.errors import InputError
 from emg_signal.settings import Settings
 from emg_signal.stream import Stream
@@ -58,6 +60,13 @@ class PlaybackNode(LifecycleNodeMixin, StackNode[ParametersT]):  # type: ignore[
         self._info = self.create_publisher(EmgInfo, "emg/info", qos.LATCHED)
         self._raw = self.create_publisher(EmgFrame, "emg/raw", qos.STREAM)
         self._cues = self.create_publisher(Cue, "cue", qos.HISTORY)
+        self._first_info_ns: int | None = None
+        self.create_subscription(EmgInfo, "emg/info", self._yield_to_older_driver, qos.HISTORY)
+        awaited = self.settings.wait_for_nodes.split()
+        self._roll_call = RollCall(self.get_name(), self.get_namespace(), awaited)
+        self._reports = self.create_subscription(
+            DiagnosticArray, DIAGNOSTICS, self._roll_call.hear, qos.STREAM
+        )
 
     def blocks(self, frame_samples: int) -> Iterator[Block]:
         """The samples from their beginning."""
@@ -85,6 +94,8 @@ class PlaybackNode(LifecycleNodeMixin, StackNode[ParametersT]):  # type: ignore[
         info = EmgInfo(device=self.NAME, simulated=self.simulated, **stream.model_dump())
         info.range_min, info.range_max = self.value_range
         info.header.stamp = self.get_clock().now().to_msg()
+        if self._first_info_ns is None:
+            self._first_info_ns = from_stamp(info.header.stamp)
         self._info.publish(info)
         return self._rest("inactive")
 
@@ -108,29 +119,27 @@ class PlaybackNode(LifecycleNodeMixin, StackNode[ParametersT]):  # type: ignore[
         self._status = Status(Level.WARN, message)
         return TransitionCallbackReturn.SUCCESS
 
-    def _repeat(self, period_s: float, callback: Any) -> None:
+    def _repeat(self, period_s: float, callback: Callable[[], None]) -> None:
         if self._timer is not None:
             self.destroy_timer(self._timer)
         self._timer = self.steady_timer(period_s, callback)
 
+    def _yield_to_older_driver(self, info: EmgInfo) -> None:
+        if from_stamp(info.header.stamp) < (self._first_info_ns or 0):
+            raise InputError(
+                f"another driver publishes {self._raw.topic_name}; stop it, or give this rig a "
+                "namespace of its own"
+            )
+
     def _await_listeners(self) -> None:
         now_s = time.monotonic()
-        ready = {
-            publisher.node_name
-            for publisher in self.get_publishers_info_by_topic(DIAGNOSTICS)
-            if publisher.node_namespace == self.get_namespace()
-        }
-        if absent := [name for name in self.settings.wait_for_nodes.split() if name not in ready]:
+        if absent := self._roll_call.absent():
             self._status = Status(Level.WARN, f"waiting for {', '.join(absent)}")
             return
         self._ready_s = min(self._ready_s, now_s + GRACE_S)
         if now_s < self._ready_s:
             return
-        if self.count_publishers(self._raw.topic_name) > 1:
-            raise InputError(
-                f"another driver publishes {self._raw.topic_name}; stop it, or give this rig a "
-                "namespace of its own"
-            )
+        self.destroy_subscription(self._reports)
         kind = "simulated" if self.simulated else "recorded"
         self._status = Status(Level.OK, f"playing {kind} data: {self.stream}")
         self._pacer.resume(time.monotonic())

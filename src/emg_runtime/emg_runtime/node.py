@@ -14,6 +14,8 @@ from emg_runtime.parameters import Parameters
 from emg_signal.settings import SettingsT
 
 DIAGNOSTICS = "/diagnostics"
+PEERS = "peers"
+"""The key under which a node lists the nodes of its namespace that it has discovered."""
 _QUIET_START_S = 10.0
 
 
@@ -59,18 +61,23 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
         return self.create_timer(period_s, callback, clock=self._steady_clock)
 
     def start(self) -> None:
-        """Called once the topics are wired, so a diagnostics publisher shows a node is ready."""
+        """Called once the topics are wired, so that a report shows the node to be ready."""
         self._diagnostics = self.create_publisher(DiagnosticArray, DIAGNOSTICS, 10)
         self.steady_timer(1.0, self._report)
 
     def _report(self) -> None:
         status = self._fault.over(self.status(), time.monotonic())
+        here = self.get_namespace()
+        peers = sorted(
+            name for name, space in self.get_node_names_and_namespaces() if space == here
+        )
+        figures = {**self.figures(), PEERS: " ".join(peers)}
         entry = DiagnosticStatus(
             level=bytes([status.level]),
             name=self.get_fully_qualified_name(),
             message=status.message,
             hardware_id=self.hardware_id,
-            values=[KeyValue(key=key, value=str(value)) for key, value in self.figures().items()],
+            values=[KeyValue(key=key, value=str(value)) for key, value in figures.items()],
         )
         message = DiagnosticArray(status=[entry])
         message.header.stamp = self.get_clock().now().to_msg()
