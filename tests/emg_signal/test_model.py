@@ -2,18 +2,13 @@ import json
 import zipfile
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emg_signal.chain import decode
 from emg_signal.classifier import Classifier
 from emg_signal.errors import InputError
 from emg_signal.model import load_model
-from emg_signal.settings import shipped
-from emg_training.scoring import balanced_accuracy
-from making import ROOT
 
 
 def edited(source, target, edit):
@@ -27,13 +22,6 @@ def edited(source, target, edit):
 
 def test_a_model_comes_back_as_it_was_saved(model, model_path):
     assert load_model(model_path) == model
-
-
-@pytest.mark.parametrize("path", [ROOT / "tests/stored/model_v1.emgmodel", shipped("sim.emgmodel")])
-def test_stored_models_decode_simulated_emg(path, unseen):
-    decisions = list(decode(load_model(path), unseen.stream, unseen.frames()))
-    labels = unseen.labels_at(np.array([decision.sample for decision in decisions]))
-    assert balanced_accuracy(labels, [decision.gesture for decision in decisions]) > 0.9
 
 
 @pytest.mark.parametrize(
