@@ -57,8 +57,7 @@ class Parameters(Generic[SettingsT]):
         for name in given.keys() - {*kind.model_fields, *BUILT_IN}:
             # No error: a `/**` section of a parameter file hands its values to every node.
             node.get_logger().warning(f"{name} is ignored; {suggest(name, kind.model_fields)}")
-            del given[name]
-        own = {name: value for name, value in given.items() if name not in BUILT_IN}
+        own = {name: value for name, value in given.items() if name in kind.model_fields}
         self.values = validate(kind, own, self._source)
         for name, field in kind.model_fields.items():
             descriptor = _describe(field, read_only=name not in live)

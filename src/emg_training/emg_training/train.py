@@ -29,7 +29,7 @@ def train(
 ) -> Model:
     """By default every channel but the bicep is used, and the mains frequency is detected."""
     _check_alike(recordings)
-    front_end = make_front_end(recordings, recipe, channels, mains_hz)
+    front_end = _make_front_end(recordings, recipe, channels, mains_hz)
     _check_alive(recordings, front_end.channels)
     examples = collect_examples(recordings, front_end)
     _check_classes(examples)
@@ -44,11 +44,11 @@ def train(
     return Model(card, export_onnx(pipeline))
 
 
-def make_front_end(
+def _make_front_end(
     recordings: Sequence[Recording],
     recipe: Recipe,
-    channels: Sequence[int] | None = None,
-    mains_hz: float | None = None,
+    channels: Sequence[int] | None,
+    mains_hz: float | None,
 ) -> FrontEnd:
     stream = recordings[0].stream
     if channels is None:
