@@ -84,6 +84,7 @@ def test_arguments_win_over_the_file(arm):
         ({"recording": "r.csv"}, "recording:= is for device:=replay"),
         ({"device": "replay", "recording": __file__}, "needs model:=FILE"),
         ({"device": "replay", "model": "m"}, "recording is not set"),
+        ({"device": "replay", "model": "m", "recording": "absent"}, "absent does not exist"),
         ({"model": "absent"}, "model absent does not exist"),
         ({"params": section("actuaton", "")}, "did you mean actuation"),
         ({"params": section("actuation", "speed: 0.1")}, "actuation has no parameter speed"),

@@ -18,6 +18,7 @@ from emg_cli.up import limit_discovery
 from emg_msgs.msg import EmgFrame, EmgInfo
 from emg_runtime import qos
 from emg_runtime.messages import from_stamp
+from emg_signal.settings import shipped
 from making import assert_refused, emg
 
 ARM = ActuationParameters().load()
@@ -61,6 +62,15 @@ def test_the_arm_follows_the_simulator_within_its_limits(graph):
         elapsed_s = (from_stamp(late.header.stamp) - from_stamp(early.header.stamp)) / 1e9
         for joint, a, b in zip(ARM.joints.values(), early.position, late.position, strict=True):
             assert abs(b - a) <= joint.max_speed_rad_s * (elapsed_s + 0.03)
+
+
+def test_the_arm_can_be_slowed_while_its_pose_file_is_being_edited(graph, tmp_path):
+    gestures = tmp_path / "gestures.yaml"
+    gestures.write_text(shipped("gestures.yaml").read_text())
+    graph.start_node("actuation", gestures=gestures)
+    graph.wait_for_status("/actuation")
+    gestures.write_text("gestures: [")
+    assert set_parameter(graph, "/actuation", "speed_factor", 0.1).successful
 
 
 def test_the_driver_has_a_lifecycle(graph, tmp_path):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 from sensor_msgs.msg import JointState
 
 from emg_actuation.arm import Arm, ArmSettings
@@ -25,10 +25,8 @@ class ActuationParameters(ArmSettings):
     joints: str = Field("", description="Path of the joint file; empty for config/joints.yaml")
     gestures: str = Field("", description="Path of the pose file; empty for config/gestures.yaml")
 
-    @model_validator(mode="after")
-    def _opens(self) -> "ActuationParameters":
+    def check_files(self) -> None:
         self.load()
-        return self
 
     def load(self) -> ArmDescription:
         return load_description(

@@ -12,11 +12,13 @@ class ModelParameter(Settings):
     model: str = Field("", description="Path of the model file")
 
     @model_validator(mode="after")
-    def _opens(self) -> "ModelParameter":
+    def _is_set(self) -> "ModelParameter":
         if not self.model:
             raise ValueError("model is not set; make one with `emg train` and name it")
-        self.load()
         return self
+
+    def check_files(self) -> None:
+        self.load()
 
     def load(self) -> Model:
         return load_model(Path(self.model))

@@ -77,7 +77,9 @@ def _spec(
     parameters: dict[str, object] = {}
     for kind in (_settings(name), _BuiltIn):
         own = {key: value for key, value in values.items() if key in kind.model_fields}
-        parameters |= validate(kind, own, f"{name} parameter").model_dump(exclude_unset=True)
+        settings = validate(kind, own, f"{name} parameter")
+        settings.check_files()
+        parameters |= settings.model_dump(exclude_unset=True)
     return NodeSpec(name, namespace, parameters)
 
 

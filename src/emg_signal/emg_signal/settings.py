@@ -20,6 +20,9 @@ MAX_YAML_BYTES = 1_000_000
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    def check_files(self) -> None:
+        """Refuses the files that these settings name, for a caller that will not open them."""
+
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
 

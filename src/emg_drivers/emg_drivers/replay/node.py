@@ -18,11 +18,13 @@ class ReplayParameters(PlaybackParameters):
     recording: str = Field("", description="Path of the CSV or HDF5 file to play")
 
     @model_validator(mode="after")
-    def _exists(self) -> "ReplayParameters":
+    def _is_set(self) -> "ReplayParameters":
         if not self.recording:
             raise ValueError("recording is not set; name a file with recording:=FILE")
-        check_readable(Path(self.recording), "recording", MAX_BYTES)
         return self
+
+    def check_files(self) -> None:
+        check_readable(Path(self.recording), "recording", MAX_BYTES)
 
 
 class ReplayNode(PlaybackNode[ReplayParameters]):
