@@ -14,6 +14,9 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Envelope.msg
   msg/Features.msg
   msg/Gesture.msg
+  msg/Quality.msg
+  msg/StimulatorStatus.msg
+  srv/Measure.srv
   DEPENDENCIES std_msgs
 )
 

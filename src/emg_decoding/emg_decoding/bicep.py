@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from emg_decoding.quality_gate import follow_quality
 from emg_msgs.msg import Bicep
 from emg_runtime import qos
 from emg_runtime.health import Level, Status
@@ -31,6 +32,7 @@ class BicepNode(StreamNode[BicepParameters]):
         super().__init__(**options)
         self._detector: BicepDetector | None = None
         self._hold_reason = ""
+        self._gate = follow_quality(self)
         self._publisher = self.create_publisher(Bicep, "bicep", qos.STREAM)
 
     def on_stream(self, stream: Stream) -> None:
@@ -62,7 +64,8 @@ class BicepNode(StreamNode[BicepParameters]):
             return
         newest, windows = self._windower.push(frame.first_sample, frame.samples[:, [self._channel]])
         for sample, (window,) in zip(newest.tolist(), windows, strict=True):
-            state = self._detector.push(sample, window)
+            fault = self._gate.hold_reason(sample, [self._channel], frame.rate_hz)
+            state = self._detector.push(sample, window, fault)
             self._hold_reason = state.hold_reason
             message = Bicep(
                 sample=sample,

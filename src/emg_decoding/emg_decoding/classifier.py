@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from emg_decoding.model_parameter import ModelParameter
+from emg_decoding.quality_gate import follow_quality
 from emg_msgs.msg import Features, Gesture
 from emg_runtime import qos
 from emg_runtime.health import Level, Silence, Status
@@ -26,12 +27,14 @@ class ClassifierNode(StackNode[ModelParameter]):
         model = self.settings.load()
         self.hardware_id = Path(self.settings.model).name
         self._classes = model.card.classes
-        self._digest = model.card.front_end.digest
+        self._front_end = model.card.front_end
+        self._digest = self._front_end.digest
         self._classifier = Classifier(model)
         self._silence = Silence("emg/features")
         self._hold_reason = ""
         self._decisions = 0
         self._publisher = self.create_publisher(Gesture, "gesture", qos.STREAM)
+        self._gate = follow_quality(self)
         self.create_subscription(Features, "emg/features", self._on_features, qos.STREAM)
 
     def status(self) -> Status:
@@ -53,6 +56,9 @@ class ClassifierNode(StackNode[ModelParameter]):
             )
         self._silence.heard(time.monotonic())
         decision = self._classifier.push(features.sample, values)
+        channels, rate_hz = self._front_end.channels, self._front_end.stream.rate_hz
+        fault = self._gate.hold_reason(decision.sample, channels, rate_hz)
+        self._hold_reason = decision.hold_reason or fault
         self._publisher.publish(
             Gesture(
                 header=features.header,
@@ -60,10 +66,9 @@ class ClassifierNode(StackNode[ModelParameter]):
                 instant=decision.instant,
                 gesture=decision.gesture,
                 confidence=decision.confidence,
-                hold_reason=decision.hold_reason,
+                hold_reason=self._hold_reason,
                 classes=self._classes,
                 probabilities=array("f", decision.probabilities),
             )
         )
-        self._hold_reason = decision.hold_reason
         self._decisions += 1

@@ -1,5 +1,6 @@
 """Converts between messages and the plain types of emg_signal."""
 
+import math
 from array import array
 from dataclasses import dataclass
 
@@ -32,6 +33,12 @@ def float_field(values: Float32s) -> "array[float]":
 def stream_of(info: EmgInfo) -> Stream:
     values = {name: getattr(info, name) for name in Stream.model_fields}
     return validate(Stream, values, "emg/info")
+
+
+def range_of(info: EmgInfo) -> tuple[float, float]:
+    """NaN if it is not known, as when a source leaves both ends at 0."""
+    known = -math.inf < info.range_min < info.range_max < math.inf
+    return (info.range_min, info.range_max) if known else (math.nan, math.nan)
 
 
 @dataclass(frozen=True, eq=False)

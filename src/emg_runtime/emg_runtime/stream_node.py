@@ -1,27 +1,34 @@
 """The base of nodes that read frames of samples."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+import numpy as np
+
 from emg_msgs.msg import EmgFrame, EmgInfo
 from emg_runtime import qos
 from emg_runtime.health import Level, Silence, Status
-from emg_runtime.messages import Frame, stream_of
+from emg_runtime.messages import Frame, range_of, stream_of
 from emg_runtime.node import StackNode
 from emg_signal.settings import SettingsT
-from emg_signal.stream import Stream
+from emg_signal.stream import MIN_RATE_HZ, Stream
 
 
 class StreamNode(StackNode[SettingsT]):
     """Hands on frames that fit `emg/info`. Those that overtake it wait for it."""
 
     INPUT: ClassVar[str]
+    IDLES_WHEN_SLOW: ClassVar[bool] = False
+    """Whether a stream under MIN_RATE_HZ is let pass, in place of being refused."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._stream: Stream | None = None
+        self.value_range = (math.nan, math.nan)
+        self._too_slow = False
         self._waiting: deque[Frame] = deque(maxlen=qos.STREAM_DEPTH)
         self._silence = Silence(self.INPUT)
         self._next_sample: int | None = None
@@ -42,6 +49,8 @@ class StreamNode(StackNode[SettingsT]):
         raise NotImplementedError
 
     def status(self) -> Status:
+        if self._too_slow:
+            return Status(Level.OK, f"idle: the stream is slower than {MIN_RATE_HZ:g} Hz")
         if self._stream is None:
             return Status(Level.WARN, "waiting for emg/info from a driver")
         if self._waiting:
@@ -52,9 +61,15 @@ class StreamNode(StackNode[SettingsT]):
         return {"samples": self._samples, "lost_samples": self._lost_samples}
 
     def _on_info(self, info: EmgInfo) -> None:
-        stream = stream_of(info)
         self.hardware_id = info.device or "unknown"
-        if stream != self._stream:
+        self._too_slow = self.IDLES_WHEN_SLOW and 0 < info.rate_hz < MIN_RATE_HZ
+        if self._too_slow:
+            self._stream = None
+            return
+        stream = stream_of(info)
+        value_range = range_of(info)
+        if stream != self._stream or not np.array_equal(value_range, self.value_range, True):
+            self.value_range = value_range
             self.on_stream(stream)
             self._stream = stream
         for _ in range(len(self._waiting)):

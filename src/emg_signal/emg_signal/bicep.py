@@ -59,10 +59,15 @@ class BicepDetector:
         self._was_strong = False
         self._flexed = False
 
-    def push(self, sample: int, window: Float32s) -> BicepState:
-        """`window` is the filtered channel up to `sample`, as `envelope_windower` cuts it."""
+    def push(self, sample: int, window: Float32s, fault: str = "") -> BicepState:
+        """`window` is the filtered channel up to `sample`, as `envelope_windower` cuts it.
+
+        A `fault` of the channel holds the state, and starts an unfinished calibration again.
+        """
+        if fault:
+            self._rest_levels.clear()
         level = float(rms(window))
-        hold_reason = self._settling.hold_reason(sample, math.isfinite(level))
+        hold_reason = self._settling.hold_reason(sample, math.isfinite(level)) or fault
         if not hold_reason and math.isnan(self._rest_rms):
             hold_reason = self._calibrate(level)
         threshold = self.settings.threshold_factor * self._rest_rms
