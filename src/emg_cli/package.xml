@@ -17,6 +17,7 @@
   <exec_depend>emg_training</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>
+  <exec_depend>python3-serial</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
 
   <export>

@@ -110,6 +110,31 @@ def make_parser() -> argparse.ArgumentParser:
     predict.add_argument("model", type=Path, metavar="MODEL")
     predict.add_argument("recording", type=Path, metavar="RECORDING")
     _add_output(predict, "FILE.csv", "the table to write, with a row per hop", required=True)
+
+    emulate = command("emulate", "Put a stock device on a pseudo-terminal, and print its port")
+    emulate.add_argument(
+        "device", metavar="DEVICE", help="flexvolt, bucky, neuroestimulator or logger"
+    )
+    emulate.add_argument("--recording", type=Path, help="file to play (default: simulated EMG)")
+    emulate.add_argument("--variant", default="", metavar="NAME", help="another firmware build")
+    emulate.add_argument(
+        "--fault",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME[=VALUE]",
+        help="faults to inject, such as loss=0.001 or streaming",
+    )
+    emulate.add_argument("--link", type=Path, metavar="PATH", help="give the port this path")
+    emulate.add_argument("--duration", type=_seconds, metavar="S", help="end after this long")
+
+    doctor = command("doctor", "Report on ROS and the serial ports, and check a device's signal")
+    doctor.add_argument(
+        "assignments",
+        nargs="*",
+        metavar="name:=value",
+        help="device:= and port:= to check a signal; then duration:= and the driver's parameters",
+    )
     return parser
 
 

@@ -13,7 +13,7 @@ from emg_cli.arguments import parse
 from emg_runtime.executable import STOP_SIGNALS, ignore_stop_signals, use_one_thread
 from emg_signal.errors import InputError
 
-_MODULE_OF = {"demo": "demo.command", "up": "up", "train": "train", "predict": "predict"}
+_MODULE_OF = {"demo": "demo.command", "doctor": "doctor.command"}
 _NEED_ROS = ("demo", "up")
 
 
@@ -24,7 +24,8 @@ def _run(words: Sequence[str]) -> None:
             f"emg {arguments.command} needs ROS 2 Jazzy, and none is set up here; install and "
             "source it (https://docs.ros.org/en/jazzy/Installation.html)"
         )
-    importlib.import_module(f"emg_cli.{_MODULE_OF[arguments.command]}").run(arguments)
+    module = _MODULE_OF.get(arguments.command, arguments.command)
+    importlib.import_module(f"emg_cli.{module}").run(arguments)
     sys.stdout.flush()
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from emg_signal.arrays import Float32s
 
+FRAME_S = 0.025
 MAX_BLOCKS_AT_ONCE = 8
 """After a stall, the backlog comes in portions that listeners can keep up with."""
 

@@ -29,6 +29,9 @@ class StopRequest:
         self._requested = False
         for number in STOP_SIGNALS:
             signal.signal(number, self._request)
+        # A closed terminal must not leave a device running, unless nohup was asked to see to that.
+        if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+            signal.signal(signal.SIGHUP, self._request)
 
     def __call__(self) -> bool:
         return self._requested

@@ -89,7 +89,12 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
         starting = self._logged is None and time.monotonic() < self._quiet_until_s
         passing = starting or self._reported_level is Level.OK
         self._reported_level = status.level
-        if status == self._logged or (passing and status.level is not Level.OK):
+        if status.level is Level.OK or not passing:
+            self.log_now(status)
+
+    def log_now(self, status: Status) -> None:
+        """Unless it was the last to be logged."""
+        if status == self._logged:
             return
         self._logged = status
         if status.level is Level.OK:

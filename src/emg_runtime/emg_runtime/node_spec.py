@@ -13,6 +13,11 @@ if TYPE_CHECKING:
 PACKAGE_OF = {
     "sim": "emg_drivers",
     "replay": "emg_drivers",
+    "flexvolt": "emg_drivers",
+    "bucky": "emg_drivers",
+    "hand": "emg_drivers",
+    "neuroestimulator": "emg_drivers",
+    "logger": "emg_drivers",
     "filter": "emg_decoding",
     "features": "emg_decoding",
     "classifier": "emg_decoding",

@@ -1,7 +1,7 @@
 """Runs nodes in this process until they finish or are stopped."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 import rclpy
@@ -65,8 +65,9 @@ class Process:
 
     def close(self) -> None:
         self._executor.shutdown()
-        for node in self.nodes:
-            node.destroy_node()
+        with ExitStack() as stack:  # Each driver stops its device, whatever becomes of the others.
+            for node in reversed(self.nodes):
+                stack.callback(node.destroy_node)
 
 
 @contextmanager

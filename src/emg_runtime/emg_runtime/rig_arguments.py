@@ -9,20 +9,33 @@ from pydantic import Field, field_validator, model_validator
 
 from emg_signal.errors import InputError
 from emg_signal.settings import Settings
-from emg_signal.stream import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ
+from emg_signal.stream import MAX_CHANNELS, MAX_RATE_HZ
 
-_DEVICE_OF = {"channels": "sim", "rate": "sim", "recording": "replay"}
+EMULATED = "emulated"
+
+_DEVICES_OF = {
+    "port": ("flexvolt", "bucky", "neuroestimulator", "logger"),
+    "channels": ("sim", "flexvolt"),
+    "rate": ("sim", "flexvolt", "logger"),
+    "mode": ("bucky",),
+}
 
 
 class StreamArguments(Settings):
-    device: Literal["sim", "replay"] = Field("sim", description="The source of EMG")
+    device: Literal["sim", "replay", "flexvolt", "bucky", "neuroestimulator", "logger"] = Field(
+        "sim", description="The source of EMG"
+    )
+    port: str | None = Field(None, description="The device's path, a pyserial URL, or emulated")
     channels: int | None = Field(
-        None, ge=1, le=MAX_CHANNELS, description="Number of channels (sim)"
+        None, ge=1, le=MAX_CHANNELS, description="Number of channels (sim, flexvolt)"
     )
     rate: float | None = Field(
-        None, ge=MIN_RATE_HZ, le=MAX_RATE_HZ, description="Sampling rate in Hz (sim)"
+        None, ge=1, le=MAX_RATE_HZ, description="Sampling rate in Hz (sim, flexvolt, logger)"
     )
-    recording: Path | None = Field(None, description="CSV or HDF5 file to play (replay)")
+    mode: str | None = Field(None, description="stream, laptop_predict or predict (bucky)")
+    recording: Path | None = Field(
+        None, description="CSV or HDF5 file to play (replay, or an emulated port)"
+    )
     duration: float | None = Field(None, ge=0, description="Stop after this many seconds of EMG")
     namespace: str = Field("/", description="Namespace of the rig's nodes and topics")
     params: Path | None = Field(None, description="ROS parameter file for the rig's nodes")
@@ -44,14 +57,24 @@ class StreamArguments(Settings):
 
     @model_validator(mode="after")
     def _fit_the_device(self) -> "StreamArguments":
-        for name, device in _DEVICE_OF.items():
-            if getattr(self, name) is not None and self.device != device:
-                raise ValueError(f"{name}:= is for device:={device}, not {self.device}")
+        for name, devices in _DEVICES_OF.items():
+            if getattr(self, name) is not None and self.device not in devices:
+                choices = " or ".join(devices)
+                raise ValueError(f"{name}:= is for device:={choices}, not {self.device}")
+        if self.recording and self.device == "sim":
+            raise ValueError(f"recording:= is for device:=replay or port:={EMULATED}, not sim")
         return self
 
 
 class ArmArguments(StreamArguments):
     model: Path | None = Field(None, description="Model from `emg train`; sim has one built in")
+    hand: str | None = Field(None, description="Port of a Bucky hand that is not the sensor")
+
+    @model_validator(mode="after")
+    def _one_owner_a_port(self) -> "ArmArguments":
+        if self.hand and self.hand == self.port != EMULATED:
+            raise ValueError("hand:= is for a second port; device:=bucky moves its own hand")
+        return self
 
 
 def split_assignments(words: Iterable[str]) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from emg_runtime.node_spec import PACKAGE_OF, NodeSpec, node_class
 from emg_runtime.parameter_file import Section, read_sections
-from emg_runtime.rig_arguments import ArmArguments, StreamArguments
+from emg_runtime.rig_arguments import EMULATED, ArmArguments, StreamArguments
 from emg_signal.errors import InputError
 from emg_signal.settings import Settings, shipped, suggest, validate
 
@@ -18,21 +18,30 @@ Nodes = dict[str, dict[str, object]]
 
 def _stream(arguments: StreamArguments) -> Nodes:
     driver = {
+        "port": arguments.port,
+        "mode": arguments.mode,
         "channel_count": arguments.channels,
         "rate_hz": arguments.rate,
         "recording": arguments.recording and str(arguments.recording),
         "duration_s": arguments.duration,
     }
     given: dict[str, object] = {name: value for name, value in driver.items() if value is not None}
+    if arguments.mode == "predict":  # The arm decodes by itself, and sends no samples.
+        return {arguments.device: given}
     return {arguments.device: given, "filter": {}}
 
 
 def _arm(arguments: ArmArguments) -> Nodes:
-    if arguments.model is None and arguments.device != "sim":
+    if arguments.mode == "predict":
+        raise InputError("with mode:=predict the arm moves by itself; use the stream rig for it")
+    emulated_bucky = (arguments.device, arguments.port) == ("bucky", EMULATED)
+    like_sim = arguments.device == "sim" or (emulated_bucky and not arguments.recording)
+    if arguments.model is None and not like_sim:
         raise InputError(f"device:={arguments.device} needs model:=FILE; make one with `emg train`")
     model = arguments.model or shipped(SIM_MODEL)
     decoders: Nodes = {name: {"model": str(model)} for name in ("filter", "features", "classifier")}
-    return _stream(arguments) | decoders | {"bicep": {}, "actuation": {}}
+    hand: Nodes = {"hand": {"port": arguments.hand}} if arguments.hand else {}
+    return _stream(arguments) | decoders | {"bicep": {}, "actuation": {}} | hand
 
 
 class _BuiltIn(Settings):
@@ -54,6 +63,8 @@ class Rig:
         nodes = self.wire(arguments)
         driver, *listeners = nodes
         sections = [Section(f"/{driver}", {"wait_for_nodes": " ".join(listeners)})]
+        if driver == "bucky" and "actuation" in nodes and "hand" not in nodes:
+            sections.append(Section("/bucky", {"mode": "laptop_predict"}))
         if arguments.params:
             known = {name: [*_settings(name).model_fields, "use_sim_time"] for name in PACKAGE_OF}
             sections += read_sections(arguments.params, known)

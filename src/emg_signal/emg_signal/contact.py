@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from emg_signal.arrays import Flags, Float32s, Float64s
+from emg_signal.arrays import Flags, Float32s, Float64s, Integers
 from emg_signal.settings import Settings
 from emg_signal.stream import Stream
 from emg_signal.windows import ENVELOPE_HOP_S
@@ -91,8 +91,8 @@ class ContactMonitor:
         self._hum = _HumMeter(WINDOW_HOPS * self.hop_samples, stream.rate_hz)
         self._sudden_hum = _HumMeter(2 * self.hop_samples, stream.rate_hz)
         count = stream.channel_count
-        self._still_hops = np.zeros(count, dtype=np.int64)
-        self._humming_hops = np.zeros(count, dtype=np.int64)
+        self._still_hops: Integers = np.zeros(count, dtype=np.int64)
+        self._humming_hops: Integers = np.zeros(count, dtype=np.int64)
         self._usual_repeats = np.ones(count)
         self._usual_hum = np.zeros(count)
         self._good_hops = np.zeros(count)
@@ -102,7 +102,7 @@ class ContactMonitor:
     def push(self, raw: Float32s) -> Contact:
         """`raw` is the newest WINDOW_HOPS hops as (channel, time), a hop after the last call."""
         # Samples that are not finite hold the arm by themselves, and tell nothing about contact.
-        known = np.isfinite(raw).all(axis=1)
+        known = np.asarray(np.isfinite(raw).all(axis=1))
         window = raw.astype(np.float64)
         window[~known] = 0.0
         newest = window[:, -self.hop_samples - 1 :]
@@ -130,7 +130,7 @@ class ContactMonitor:
         self._still_hops = (self._still_hops + 1) * still
         still_s = self._still_hops * self._hop_s
         if not settings.flat_s:
-            return np.zeros_like(still)
+            return np.zeros(len(still), dtype=bool)
         if self._envelope:  # It is smooth by nature, and may be still for as long as it rests.
             raised = newest[:, 0] > self._low + 0.1 * (self._high - self._low)
             return np.asarray(raised & (still_s >= 10 * settings.flat_s))

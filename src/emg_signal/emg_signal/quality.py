@@ -26,7 +26,9 @@ class Report:
         faults = enumerate(self.contact.faults)
         found = [f"channel {channel} is {fault}" for channel, fault in faults if fault]
         slow = np.flatnonzero(self.trends.looks_like_envelope).tolist()
-        return found + [f"channel {channel} looks like an envelope, not raw EMG" for channel in slow]
+        return found + [
+            f"channel {channel} looks like an envelope, not raw EMG" for channel in slow
+        ]
 
 
 class QualityMonitor:

@@ -58,7 +58,7 @@ class TrendMonitor:
         self.trends = Trends(floor, latest_hz, slopes, slow & (not self._stream.envelope))
 
     def _power(self, signal: Float64s) -> Float64s:
-        return np.square(np.abs(np.fft.rfft(signal * self._taper)))
+        return np.asarray(np.abs(np.fft.rfft(signal * self._taper)) ** 2)
 
     def _is_slow(self, raw: Float64s) -> Flags:
         """Whether nearly all the variance lies in the segments' means and lowest frequencies."""

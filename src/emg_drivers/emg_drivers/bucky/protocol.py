@@ -1,0 +1,146 @@
+"""The Bucky arm's lines. No I/O."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from emg_drivers.wire.events import Damage, Text
+from emg_drivers.wire.lines import LineParser, as_text
+from emg_signal.stream import MAX_CHANNELS, gesture_name
+
+RATE_HZ = 1000.0
+POSES = ("rest", "open", "fist", "hook_em", "thumbs_up")
+MAX_MILLIVOLTS = 4095
+
+Command = Literal[
+    "connect",
+    "start",
+    "start_laptop_predict",
+    "start_predict",
+    "calibrate",
+    "calibrate_bicep",
+    "stop",
+    "disconnect",
+]
+
+_NUMBERS = re.compile(rb"\d{1,10}(,\d{1,10})*")
+_SAMPLE_DEBRIS = re.compile(rb"\d,\d+,\d")
+_LINES_TO_LEARN = 4
+
+
+@dataclass(frozen=True)
+class Connected:
+    device: str
+    channel_count: int
+
+
+@dataclass(frozen=True)
+class Prediction:
+    gesture: str
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Executed:
+    pose: str
+
+
+@dataclass(frozen=True)
+class Report:
+    status: str
+    message: str
+
+
+def command_line(command: Command) -> bytes:
+    return b'{"cmd":"%s"}\n' % command.encode()
+
+
+def gesture_line(pose: str) -> bytes:
+    if pose not in POSES:
+        raise ValueError(f"the hand has no pose {pose!r}")
+    return b'{"gesture":"%s"}\n' % pose.encode()
+
+
+def _message(line: bytes) -> object:
+    """The event of a JSON line; None if it is not one."""
+    try:
+        match json.loads(line):
+            case {"status": "ack_connect", **rest}:
+                count = rest.get("channels", 4)
+                if type(count) is int and 1 <= count <= MAX_CHANNELS:
+                    return Connected(str(rest.get("device", ""))[:64], count)
+            case {"status": str(status), **rest}:
+                return Report(status, str(rest.get("msg", "")))
+            case {"gesture": str(name), "conf": int(share) | float(share)} if 0 <= share <= 1:
+                return Prediction(gesture_name(name), float(share))
+            case {"executed": str(pose)}:
+                return Executed(gesture_name(pose))
+    except (ValueError, RecursionError):
+        pass
+    return None
+
+
+class BuckyParser(LineParser):
+    """Early builds put a millisecond field before the channels.
+
+    A damaged line of one build can pass for a whole line of the other, with its channels shifted.
+    So the build is learnt from several lines in a row, and kept until the next handshake.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._learn_afresh(4)
+
+    def _learn_afresh(self, channel_count: int) -> None:
+        self._channel_count = channel_count
+        self._field_count = 0
+        self._line_bytes = 5 * channel_count + 1
+        self._unsure: list[tuple[list[int], int]] = []
+
+    def parse(self, line: bytes, length: int) -> Iterable[object]:
+        if _NUMBERS.fullmatch(line):
+            fields = list(map(int, line.split(b",")))
+            if not self._field_count:
+                return self._learn(fields, length)
+            if len(fields) == self._field_count and self._plausible(fields):
+                self._line_bytes = length
+                return [fields[-self._channel_count :]]
+        elif line.startswith(b"{") and (message := _message(line)):
+            if isinstance(message, Connected):
+                self._learn_afresh(message.channel_count)
+            return [message]
+        elif not line:
+            return []
+        elif not _SAMPLE_DEBRIS.search(line) and (text := as_text(line)):
+            return [Text(text)]
+        return [*self._give_up_learning(), self._damage(length)]
+
+    def _plausible(self, fields: list[int]) -> bool:
+        return max(fields[-self._channel_count :]) <= MAX_MILLIVOLTS
+
+    def _damage(self, length: int) -> Damage:
+        return Damage(length, max(round(length / self._line_bytes), 1))
+
+    def _give_up_learning(self) -> list[object]:
+        unsure, self._unsure = self._unsure, []
+        return [self._damage(length) for _, length in unsure]
+
+    def _learn(self, fields: list[int], length: int) -> list[object]:
+        extra = len(fields) - self._channel_count
+        if extra not in (0, 1) or not self._plausible(fields):
+            return [*self._give_up_learning(), self._damage(length)]
+        changed = self._unsure and len(self._unsure[0][0]) != len(fields)
+        events = self._give_up_learning() if changed else []
+        self._unsure.append((fields, length))
+        # A further channel can rise for a few samples too, but only a clock does so for long.
+        if len(self._unsure) < _LINES_TO_LEARN * (8 if extra else 1):
+            return events
+        rows = [row for row, _ in self._unsure]
+        counts_up = rows[0][0] < rows[-1][0] and all(a[0] <= b[0] for a, b in pairwise(rows))
+        if extra and not counts_up:
+            return self._give_up_learning()
+        self._field_count, self._unsure = len(fields), []
+        return [row[extra:] for row in rows]

@@ -1,0 +1,29 @@
+"""What a driver says about its samples."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Description:
+    """As EmgInfo. Unlike a Stream, it may be too slow to decode."""
+
+    rate_hz: float
+    channel_names: tuple[str, ...]
+    unit: Literal["V", "counts"]
+    envelope: bool = False
+    range_min: float = math.nan
+    range_max: float = math.nan
+    prefiltering: str = ""
+
+    def __str__(self) -> str:
+        count = len(self.channel_names)
+        kind = "envelope" if self.envelope else "raw EMG"
+        return (
+            f"{count} channel{'s' * (count != 1)} of {kind} at {self.rate_hz:g} Hz in {self.unit}"
+        )
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    return tuple(f"ch{n}" for n in range(count))

@@ -1,0 +1,1 @@
+"""The FlexVolt sensor: 1 to 8 channels over USB or Bluetooth."""

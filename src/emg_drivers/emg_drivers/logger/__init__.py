@@ -1,0 +1,1 @@
+"""The ESP32 MyoWare logger: one channel, printed line by line."""
