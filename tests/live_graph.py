@@ -60,11 +60,11 @@ class Graph:
         self.children.append(Child(command, self._folder / f"child{len(self.children)}.log"))
         return self.children[-1]
 
-    def start_node(self, name, **parameters):
+    def start_node(self, name, namespace="/", **parameters):
         package = PACKAGE_OF[name]
         settings = [word for key in parameters for word in ("-p", f"{key}:={parameters[key]}")]
         executable = Path(get_package_prefix(package), "lib", package, name)
-        return self.start(executable, "--ros-args", *settings)
+        return self.start(executable, "--ros-args", "-r", f"__ns:={namespace}", *settings)
 
     def listen(self, kind, topic, profile=qos.STREAM):
         heard = []

@@ -2,6 +2,7 @@
 
 import csv
 import subprocess
+import time
 from itertools import cycle
 from pathlib import Path
 
@@ -47,6 +48,13 @@ def rechunk(frames, sizes):
 def read_table(path):
     with path.open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def wait_until(condition, patience_s=60):
+    deadline_s = time.monotonic() + patience_s
+    while not condition():
+        assert time.monotonic() < deadline_s
+        time.sleep(0.005)
 
 
 def emg(*words, **options):

@@ -2,6 +2,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not set up")
 
+from emg_drivers.devices import DEVICES
 from emg_runtime.rigs import RIGS
 from emg_signal.errors import InputError
 from making import ROOT
@@ -31,6 +32,25 @@ def test_arguments_become_typed_parameters(arm):
         "wait_for_nodes": "filter features classifier bicep actuation",
     }
     assert isinstance(nodes["sim"]["rate_hz"], float)
+
+
+def test_a_bucky_moves_its_own_hand_unless_there_is_another(arm):
+    bucky = {"device": "bucky", "port": "emulated"}
+    assert arm(**bucky)["bucky"]["mode"] == "laptop_predict"
+    assert arm(**bucky, mode="stream")["bucky"]["mode"] == "stream"
+    assert arm(section("bucky", "mode: stream"), **bucky)["bucky"]["mode"] == "stream"
+    nodes = arm(**bucky, hand="emulated")
+    assert ("mode" in nodes["bucky"], nodes["hand"]) == (False, {"port": "emulated"})
+
+
+@pytest.mark.parametrize("device", DEVICES)
+def test_a_devices_parameter_file_has_its_defaults(device):
+    arguments = {"device": device, "port": "P", "params": ROOT / "config" / f"{device}.yaml"}
+    given = RIGS["stream"].nodes(arguments)[0].parameters
+    fields = DEVICES[device].dialogue.SETTINGS.model_fields
+    by_argument = {"port", "mode", "recording", "emulator_variant", "emulator_faults"}
+    for name in fields.keys() - by_argument:
+        assert given[name] == fields[name].default
 
 
 def test_every_rig_has_its_launch_file():
@@ -76,7 +96,16 @@ def test_arguments_win_over_the_file(arm):
     ("arguments", "message"),
     [
         ({"devise": "sim"}, "devise is unknown; did you mean device"),
-        ({"device": "x"}, "device should be 'sim' or 'replay'"),
+        ({"device": "x"}, "device should be 'sim', 'replay', 'flexvolt'"),
+        ({"port": "P"}, "port:= is for device:=flexvolt or bucky"),
+        ({"device": "bucky", "model": "m"}, "port is not set"),
+        ({"device": "bucky", "port": "P"}, "needs model:=FILE"),
+        ({"device": "bucky", "port": "P", "rate": "500"}, "rate:= is for device:=sim or flex"),
+        ({"device": "bucky", "port": "P", "hand": "P"}, "hand:= is for a second port"),
+        ({"device": "bucky", "port": "P", "mode": "predict"}, "use the stream rig"),
+        ({"device": "bucky", "port": "P", "model": "m", "recording": "r"}, "is for port:=emul"),
+        ({"device": "flexvolt", "port": "P", "model": "m", "channels": "3"}, "1, 2, 4 or 8"),
+        ({"rate": "50"}, "rate_hz should be greater than or equal to 100"),
         ({"rate": "fast"}, "rate should be a valid number"),
         ({"duration": "nan"}, "duration should be"),
         ({"channels": "65"}, "less than or equal to 64"),

@@ -7,6 +7,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not set up")
 
+from emg_drivers.devices import DEVICES
 from emg_runtime.node_spec import PACKAGE_OF
 from emg_signal.model import save_model
 from emg_training.recipe import load_recipe
@@ -18,6 +19,7 @@ def test_every_node_reports_and_ctrl_c_ends_it_quietly(graph, model_path, unseen
     needs = {
         "sim": {"autostart": "false"},
         "replay": {"autostart": "false", "recording": write_csv(tmp_path / "r.csv", unseen)},
+        **{name: {"autostart": "false", "port": "emulated"} for name in (*DEVICES, "hand")},
         "features": {"model": model_path},
         "classifier": {"model": model_path},
     }

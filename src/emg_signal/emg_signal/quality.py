@@ -1,5 +1,6 @@
 """Live signal quality: the monitor that reports it, and the gate that obeys it."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -42,6 +43,7 @@ class QualityMonitor:
         hop, segment = self._contact.hop_samples, self._trends.segment_samples
         self._hops = Windower(WINDOW_HOPS * hop, hop)
         self._segments = Windower(segment, segment)
+        self._waiting: deque[tuple[int, Float32s]] = deque()
         self._last_fault_at = np.full(stream.channel_count, -segment)
         self._faults: tuple[str, ...] = ()
         self._hops_since_report = 0
@@ -50,23 +52,23 @@ class QualityMonitor:
     def push(self, first_sample: int, raw: Float32s, filtered: Float32s) -> Iterator[Report]:
         """The reports that are due, for a frame as (time, channel) before and after the filter."""
         if first_sample < self._next_sample:
+            self._waiting.clear()
             self._last_fault_at[:] = -self._trends.segment_samples
         if first_sample != self._next_sample:
             self._hops_since_report = REPORT_HOPS
         self._next_sample = first_sample + len(raw)
         both = np.hstack([raw, filtered])
-        segments = list(zip(*self._segments.push(first_sample, both), strict=True))
+        self._waiting += zip(*self._segments.push(first_sample, both), strict=True)
         for sample, window in zip(*self._hops.push(first_sample, raw), strict=True):
-            while segments and segments[0][0] < sample:
-                self._add_segment(*segments.pop(0))
+            # A segment waits until a fault that began in its last samples would have shown.
+            while self._waiting and self._waiting[0][0] < sample - window.shape[1]:
+                self._add_segment(*self._waiting.popleft())
             contact = self._contact.push(window)
             self._last_fault_at[[bool(fault) for fault in contact.faults]] = sample
             self._hops_since_report += 1
             if contact.faults != self._faults or self._hops_since_report >= REPORT_HOPS:
                 self._faults, self._hops_since_report = contact.faults, 0
                 yield Report(int(sample), contact, self._trends.trends)
-        for segment in segments:
-            self._add_segment(*segment)
 
     def _add_segment(self, sample: int, both: Float32s) -> None:
         raw, filtered = np.split(both, 2)

@@ -15,7 +15,7 @@ _FATIGUE_S = 60.0
 _MIN_FATIGUE_SEGMENTS = 10
 _CONTRACTION_OVER_FLOOR = 3.0
 _ENVELOPE_HZ = 10.0
-_ENVELOPE_SHARE = 0.9
+_ENVELOPE_SHARE = 0.8
 _ENVELOPE_SEGMENTS = 16
 
 
@@ -67,10 +67,14 @@ class TrendMonitor:
         variance = raw.var(axis=1)
         fast_share = power[:, self._hz > _ENVELOPE_HZ].sum(axis=1) / (power.sum(axis=1) + 1e-300)
         self._raw.append((mean, variance, fast_share * variance))
-        means, variances, fast = np.array(self._raw).transpose(1, 0, 2)
-        total = means.var(axis=0) + variances.mean(axis=0)
-        enough = len(self._raw) >= _ENVELOPE_SEGMENTS // 4
-        return np.asarray((fast.mean(axis=0) < (1 - _ENVELOPE_SHARE) * total) & enough)
+        return np.array([_mostly_slow(each) for each in np.array(self._raw).transpose(2, 0, 1)])
+
+
+def _mostly_slow(segments: Float64s) -> bool:
+    means, variances, fast_variances = segments[np.isfinite(segments[:, 0])].T
+    if len(means) < _ENVELOPE_SEGMENTS // 4:
+        return False
+    return bool(fast_variances.mean() < (1 - _ENVELOPE_SHARE) * (means.var() + variances.mean()))
 
 
 def _fatigue(medians_hz: Float64s) -> tuple[float, float]:

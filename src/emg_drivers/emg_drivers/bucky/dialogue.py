@@ -113,6 +113,7 @@ class BuckyDialogue(Dialogue[BuckySettings]):
             elif not (yield from self.wait_for(lambda: self.job or self._upset, _REMIND_S)):
                 # Silence only means no change, so a lost start would not show. A second is ignored.
                 self.send(protocol.command_line(_START[mode]))
+        self._state = "connecting"
         self.emit(Interruption(deliberate=True))
 
     def say_goodbye(self) -> Steps[None]:

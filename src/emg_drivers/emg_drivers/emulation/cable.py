@@ -66,7 +66,7 @@ class Cable:
 
     def _transmit(self, now_s: float) -> bytes:
         """No faster than the baud rate."""
-        byte_s = _BITS_PER_BYTE / self.firmware.BAUD
+        byte_s = _BITS_PER_BYTE / self.firmware.baud()
         sent = bytes(self._backlog[: int((now_s - self._sent_until_s) / byte_s)])
         del self._backlog[: len(sent)]
         self._sent_until_s = self._sent_until_s + len(sent) * byte_s if self._backlog else now_s

@@ -51,6 +51,9 @@ class Firmware:
         self._owed = 0.0
         self.reset()
 
+    def baud(self) -> int:
+        return self.BAUD
+
     def scale(self) -> Scale:
         return self.SCALE
 

@@ -134,10 +134,12 @@ class PacketParser:
                 at += 1
                 continue
             if self._skipped:
-                lost = max(round(self._skipped / self._size), 1)
-                events.append(Damage(self._skipped - counted, lost))
+                # This tag may be payload that the loss has put in step with the true ones.
+                skipped, at = self._skipped + self._size, at + self._size
+                events.append(Damage(skipped - counted, round(skipped / self._size)))
                 self._skipped = counted = 0
-            at = self._take(at, events, spare=_LOOKAHEAD)
+            else:
+                at = self._take(at, events, spare=_LOOKAHEAD)
         if self._skipped > counted:
             events.append(Damage(self._skipped - counted))
         self._buffer = self._buffer[at:]

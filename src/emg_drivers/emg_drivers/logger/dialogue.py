@@ -46,6 +46,9 @@ class RateMeter:
         self._since_s, self._count = now_s, 0
         return True
 
+    def skip_gap(self) -> None:
+        self._since_s, self._count = math.nan, 0
+
     @property
     def mean_hz(self) -> float:
         return sum(self.rates_hz) / len(self.rates_hz)
@@ -98,6 +101,7 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
         while True:
             if self.now_s - self._newest_s > _PAUSE_S:
                 self._newest_s = math.nan
+                self._meter.skip_gap()
                 self._held = []
                 if self.working:
                     self.emit(Interruption())

@@ -69,7 +69,7 @@ class PacketCounter:
 class NeuroDialogue(Dialogue[NeuroSettings]):
     SETTINGS = NeuroSettings
     TITLE = "NeuroEstimulator"
-    CAUSES = "it is not paired; its app is connected to it; its firmware runs at 115200 baud"
+    CAUSES = "it is not paired; its app is connected to it"
     RATE_TOLERANCE = 0.1
 
     def __init__(self, settings: NeuroSettings) -> None:

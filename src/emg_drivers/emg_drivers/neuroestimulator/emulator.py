@@ -36,6 +36,10 @@ class NeuroFirmware(Firmware):
     SCALE = Scale("counts", -4096, 4096, 0, 2500)
     VARIANTS = ("stock", "json", "published")
 
+    def baud(self) -> int:
+        """A JSON stream at the full rate does not fit in 9600 baud."""
+        return 115_200 if self.variant == "json" else self.BAUD
+
     def reset(self) -> None:
         self.streaming = False
         self._partial = b""

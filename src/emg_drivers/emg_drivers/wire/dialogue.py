@@ -196,7 +196,10 @@ class Dialogue(Generic[SerialSettingsT]):
                 "another format, a bad cable, or another program that reads the port"
             )
         if not evidence:
-            found = "is silent. Likely causes: it is switched off, or on another port"
+            found = (
+                "is silent. Likely causes: it is switched off, or on another port; its baud rate "
+                f"is not {self.settings.baud}"
+            )
         elif sum(32 <= byte < 127 or byte in b"\r\n" for byte in evidence) < 0.9 * len(evidence):
             found = (
                 "sends bytes that make no sense. Likely causes: its baud rate is not "
