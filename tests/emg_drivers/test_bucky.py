@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from emg_datasets.read import read_recording
 from emg_drivers.bucky.protocol import BuckyParser, Connected, Executed, Prediction, Report
 from emg_drivers.description import Description
 from emg_drivers.wire.events import Damage, Notice, Outcome, Text
@@ -75,6 +76,18 @@ def test_a_damaged_line_is_one_lost_sample(line):
 )
 def test_odd_json_means_nothing(line):
     assert all(isinstance(event, Text | Damage) for event in parse(line + b"\r\n"))
+
+
+def test_a_lost_digit_is_no_spike_but_a_true_fall_is_kept():
+    short = b"2498,251,2476,331\r\n"
+    assert parse(LINE * 40 + short + LINE) == [*[ROW] * 40, Damage(19, 1), ROW]
+    assert parse(LINE * 40 + short * 2) == [*[ROW] * 40, *[[2498, 251, 2476, 331]] * 2]
+
+
+def test_no_real_sample_is_taken_for_damage(bucky):
+    for path in sorted(bucky.rglob("*.hdf5"))[:4]:
+        rows = np.rint(1000 * read_recording(path).samples).astype(int).tolist()
+        assert parse(b"".join(b"%d,%d,%d,%d\r\n" % tuple(row) for row in rows)) == rows
 
 
 def test_a_fifth_channel_is_not_taken_for_a_time():

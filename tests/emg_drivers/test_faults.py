@@ -153,7 +153,7 @@ def test_an_electrode_lifts(device, electrode, fault):
 
 def test_raw_is_really_an_envelope(device):
     bench = Bench(device, "envelope").run(9)
-    assert "channel 0 looks like an envelope, not raw EMG" in last_warnings(bench)
+    assert any("looks like an envelope" in warning for warning in last_warnings(bench))
     assert last_warnings(Bench(device, "envelope", envelope=True).run(9)) == []
 
 

@@ -26,9 +26,10 @@ Command = Literal[
     "disconnect",
 ]
 
-_NUMBERS = re.compile(rb"\d{1,10}(,\d{1,10})*")
+_NUMBERS = re.compile(rb"(0|[1-9]\d{0,9})(,(0|[1-9]\d{0,9}))*")
 _SAMPLE_DEBRIS = re.compile(rb"\d,\d+,\d")
 _LINES_TO_LEARN = 4
+_SHORT_MV, _BIASED_MV, _BIASED_LINES = 1000, 1500, 32
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,34 @@ def _message(line: bytes) -> object:
     return None
 
 
+class _DigitGuard:
+    """Drops a lone value with too few digits, on a channel that keeps to its bias.
+
+    A lost byte makes 249 of 2498: a spike ten times the size of any muscle's signal.
+    """
+
+    def __init__(self, channel_count: int) -> None:
+        self._biased_lines = [0] * channel_count
+        self._held: tuple[list[int], int, list[int]] | None = None
+
+    def push(self, row: list[int], length: int) -> list[object]:
+        events: list[object] = []
+        if self._held:
+            (held, held_length, short), self._held = self._held, None
+            lone = all(row[channel] >= _BIASED_MV for channel in short)
+            events.append(Damage(held_length, 1) if lone else self._accept(held))
+        runs = self._biased_lines
+        if short := [n for n, mv in enumerate(row) if mv < _SHORT_MV and runs[n] >= _BIASED_LINES]:
+            self._held = (row, length, short)
+            return events
+        return [*events, self._accept(row)]
+
+    def _accept(self, row: list[int]) -> list[int]:
+        runs = zip(self._biased_lines, row, strict=True)
+        self._biased_lines = [(run + 1) * (mv >= _BIASED_MV) for run, mv in runs]
+        return row
+
+
 class BuckyParser(LineParser):
     """Early builds put a millisecond field before the channels.
 
@@ -97,6 +126,7 @@ class BuckyParser(LineParser):
     def _learn_afresh(self, channel_count: int) -> None:
         self._channel_count = channel_count
         self._field_count = 0
+        self._guard = _DigitGuard(channel_count)
         self._line_bytes = 5 * channel_count + 1
         self._unsure: list[tuple[list[int], int]] = []
 
@@ -107,7 +137,7 @@ class BuckyParser(LineParser):
                 return self._learn(fields, length)
             if len(fields) == self._field_count and self._plausible(fields):
                 self._line_bytes = length
-                return [fields[-self._channel_count :]]
+                return self._guard.push(fields[-self._channel_count :], length)
         elif line.startswith(b"{") and (message := _message(line)):
             if isinstance(message, Connected):
                 self._learn_afresh(message.channel_count)

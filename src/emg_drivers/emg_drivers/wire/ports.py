@@ -4,6 +4,7 @@ import errno
 import grp
 import importlib.util
 import os
+import re
 import select
 import stat
 import termios
@@ -19,6 +20,7 @@ MAX_READ_BYTES = 65_536
 _WRITE_TIMEOUT_S = 0.2
 _FAILURES = (OSError, termios.error, ValueError, NotImplementedError)
 """What pyserial lets through. Its own SerialException is an OSError."""
+_URL_FAILURES = (TypeError, KeyError, ImportError, re.error)
 
 
 class PortError(Exception):
@@ -98,7 +100,7 @@ class Port:
             self._serial.timeout = 0 if self._waitable else WAIT_S
             self._serial.write_timeout = _WRITE_TIMEOUT_S if self._waitable else None
             self._serial.open()
-        except (*_FAILURES, TypeError, KeyError, ImportError) as error:  # A malformed URL, too.
+        except (*_FAILURES, *_URL_FAILURES) as error:
             raise PortError(self._explain(error)) from None
 
     def _explain(self, error: Exception) -> str:
