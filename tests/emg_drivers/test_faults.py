@@ -163,3 +163,14 @@ def test_it_is_left_stopped(device, after_s):
     bench.cable.exchange(b"", bench.now_s + 0.5)
     assert bench.firmware.streaming == (device == "logger")  # That one takes no commands.
     assert all(status.level is not Level.ERROR for status in bench.of(Status))
+    assert not bench.dialogue.working
+
+
+def test_what_it_sends_before_a_new_handshake_is_not_trusted(device):
+    bench = Bench(device, "streaming").run(4)
+    count = len(bench.leave().samples)
+    bench.firmware.resume_old_stream()
+    bench.dialogue.begin(bench.now_s)
+    bench.now_s += 0.3
+    bench.tick()
+    assert (len(bench.samples) > count) == (device == "logger")  # That one has no handshake.

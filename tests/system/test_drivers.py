@@ -166,7 +166,7 @@ def test_what_a_neuroestimulator_tells(graph):
 
 def test_a_buckys_own_predictions_and_its_calibration(graph):
     decisions = graph.listen(Gesture, "gesture")
-    graph.start("emg", "up", "stream", "device:=bucky", "port:=emulated", "mode:=predict")
+    rig = graph.start("emg", "up", "stream", "device:=bucky", "port:=emulated", "mode:=predict")
     graph.wait_until(lambda: {each.gesture for each in decisions} >= {"rest", "fist"})
     assert decisions[-1].confidence == pytest.approx(0.93)
     reports = len(graph.statuses("/bucky"))
@@ -174,6 +174,9 @@ def test_a_buckys_own_predictions_and_its_calibration(graph):
     assert (answer.success, answer.message) == (True, "calibrated")
     assert any("calibrating" in each.message for each in graph.statuses("/bucky")[reports:])
     graph.wait_for_status("/bucky", "decodes and moves by itself")
+    graph.probe.create_client(Trigger, "/bucky/calibrate").call_async(Trigger.Request())
+    graph.wait_for_status("/bucky", "calibrating")
+    assert (rig.interrupt(), "Traceback" in rig.output) == (0, False)
 
 
 def hand_poses(output):

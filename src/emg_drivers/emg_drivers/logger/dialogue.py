@@ -97,7 +97,7 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
             self._release()
 
     def converse(self) -> Steps[None]:
-        self._meter = RateMeter()
+        self._meter, self._held = RateMeter(), []
         while True:
             if self.now_s - self._newest_s > _PAUSE_S:
                 self._newest_s = math.nan
@@ -108,10 +108,6 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
             if self.working:
                 self.check_flow(_STALL_S)
             yield
-
-    def say_goodbye(self) -> Steps[None]:
-        self._held = []
-        yield from ()
 
     def _hold(self, samples: Samples) -> None:
         """Samples wait until their rate is known."""

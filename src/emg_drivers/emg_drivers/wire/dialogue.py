@@ -60,6 +60,7 @@ class Dialogue(Generic[SerialSettingsT]):
         raise NotImplementedError
 
     def converse(self) -> Steps[None]:
+        """Is run again as soon as it ends, so it must wait for something first."""
         raise NotImplementedError
 
     def say_goodbye(self) -> Steps[None]:
@@ -70,11 +71,11 @@ class Dialogue(Generic[SerialSettingsT]):
         """The port has been opened."""
         self.now_s = self.heard_s = now_s
         self._output.clear()
-        self._script, self.done = self._keep_conversing(), False
         self._start_waiting()
         if not self._gave_up:  # Else the likely causes stay in view.
             self.emit(Status(Level.WARN, f"connecting to {self._device}"))
         self._gave_up = False
+        self._follow(self._keep_conversing())
 
     def step(self, data: bytes, now_s: float) -> None:
         """Call this with whatever has arrived, and every 20 ms or so if nothing has."""
@@ -92,7 +93,7 @@ class Dialogue(Generic[SerialSettingsT]):
         self.now_s = now_s
         self.stop_working("the driver was stopped", deliberate=True)
         self._waiting_since_s = math.inf
-        self._script, self.done = self._leave(), False
+        self._follow(self._leave())
 
     def ask(self, job: str) -> str:
         """Starts a job, which ends in an Outcome, or returns why it cannot."""
@@ -160,6 +161,11 @@ class Dialogue(Generic[SerialSettingsT]):
     def _device(self) -> str:
         return f"the {self.TITLE} on {self.settings.port}"
 
+    def _follow(self, script: Steps[None]) -> None:
+        """A script takes its first step at once, so that no byte is heard in the old one's way."""
+        self._script, self.done = script, False
+        next(script, None)
+
     def _keep_conversing(self) -> Steps[None]:
         while True:
             try:
@@ -169,7 +175,6 @@ class Dialogue(Generic[SerialSettingsT]):
                     self.stop_working(str(error))
                     self.emit(Status(Level.ERROR, f"reconnecting to {self._device}: {error}"))
                 self._failure = str(error) or self._failure
-            yield
 
     def _leave(self) -> Steps[None]:
         yield from self.say_goodbye()
