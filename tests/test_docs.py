@@ -6,6 +6,8 @@ import re
 import pytest
 
 from emg_cli.arguments import make_parser
+from emg_drivers.devices import DEVICES
+from emg_drivers.emulation.faults import Faults
 from emg_runtime.node_spec import PACKAGE_OF, node_class
 from emg_runtime.rigs import RIGS
 from emg_signal.features import CHANNEL_FEATURES
@@ -17,8 +19,12 @@ def page(name):
 
 
 def test_every_message_field_has_a_unit():
-    lines = [line for path in ROOT.glob("src/*/msg/*.msg") for line in path.read_text().split("\n")]
-    fields = [line for line in lines if line[:1] not in "#" and "=" not in line.partition("#")[0]]
+    lines = [
+        line
+        for path in ROOT.glob("src/emg_msgs/*/*.[ms][sr][gv]")
+        for line in path.read_text().split("\n")
+    ]
+    fields = [line for line in lines if line[:1] not in "#-" and "=" not in line.partition("#")[0]]
     assert len(fields) > 30
     assert [line for line in fields if not re.search(r"# \[[^\]]+\]", line)] == []
 
@@ -40,12 +46,29 @@ def test_every_feature():
     assert [name for name in CHANNEL_FEATURES if f"`{name}`" not in page("decoding")] == []
 
 
-@pytest.mark.parametrize("name", PACKAGE_OF)
+def node_text(name):
+    """Its own tables, after those that it shares."""
+    heading = "sim" if name in DEVICES else name
+    (chapter,) = (part for part in page("nodes").split("\n## ") if f"### {heading}\n" in part)
+    shared, *sections = chapter.split("### ")
+    if name not in DEVICES:
+        return shared + next(section for section in sections if section.startswith(f"{name}\n"))
+    tables = [page(each).split("## Parameters")[1] for each in ("devices", f"devices/{name}")]
+    return shared + "".join(table.split("\n## ")[0] for table in tables)
+
+
+def test_every_emulator_variant_and_fault():
+    text = page("emulators")
+    variants = [name for device in DEVICES.values() for name in device.firmware.VARIANTS]
+    names = [*variants, *Faults.model_fields]
+    assert [name for name in names if not re.search(f"`{name}[`=]", text)] == []
+
+
+# The hand node has the parameters of bucky.
+@pytest.mark.parametrize("name", [name for name in PACKAGE_OF if name != "hand"])
 def test_every_parameter_with_its_default(name):
     pytest.importorskip("rclpy", reason="ROS 2 is not set up")
-    (chapter,) = (part for part in page("nodes").split("\n## ") if f"### {name}\n" in part)
-    shared, *sections = chapter.split("### ")
-    text = shared + next(section for section in sections if section.startswith(f"{name}\n"))
+    text = node_text(name)
     rows = re.findall(r"^\| `(\w+)`( \(live\))? \| ?([^\s|]*) \|", text, re.MULTILINE)
     node = node_class(name)
     assert {key: (bool(live), default) for key, live, default in rows} == {
@@ -63,7 +86,7 @@ def test_every_topic(graph):
 
 
 def test_links_lead_somewhere():
-    for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         for target, anchor in re.findall(r"\]\(([\w./]+)#?([\w-]*)\)", path.read_text("utf-8")):
             headings = re.findall(r"^#+ (.*)", (path.parent / target).read_text("utf-8"), re.M)
             assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]

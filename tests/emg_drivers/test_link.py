@@ -154,19 +154,21 @@ def test_what_is_no_port_is_told_and_left_alone(tmp_path):
 def test_a_socket_url(device):
     known = known_sequence(device)
     cable = Cable(firmware_of(device, recording=known))
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        with listening(device, f"socket://127.0.0.1:{server.getsockname()[1]}") as listener:
-            peer = server.accept()[0]
-            cable.on_open(time.monotonic())
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        listening(device, f"socket://127.0.0.1:{server.getsockname()[1]}") as listener,
+    ):
+        peer = server.accept()[0]
+        cable.on_open(time.monotonic())
 
-            def carry():
-                data = peer.recv(4096) if select.select([peer], [], [], 0)[0] else b""
-                peer.sendall(cable.exchange(data, time.monotonic()))
-                return len(listener.frames()) > 20
+        def carry():
+            data = peer.recv(4096) if select.select([peer], [], [], 0)[0] else b""
+            peer.sendall(cable.exchange(data, time.monotonic()))
+            return len(listener.frames()) > 20
 
-            with peer:
-                wait_until(carry)
-            wait_until(listener.errors)
+        with peer:
+            wait_until(carry)
+        wait_until(listener.errors)
     samples = np.concatenate([frame.samples for frame in listener.frames()])
     np.testing.assert_array_equal(samples, looped(known, len(samples)))
 

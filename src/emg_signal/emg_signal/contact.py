@@ -27,6 +27,7 @@ _HUM_HZ = np.r_[47:53.1:0.5, 57:63.1:0.5]
 _MIN_HUM_SAMPLES = 20
 _HUM_HYSTERESIS = 0.04
 _HUM_LEAP = 4.0
+_PURE_SHARE = 0.995
 _STEADY_HUM_SAMPLES = 80
 _SUDDEN_FLAT_SAMPLES = 16
 _LIVELY_REPEATS = 0.25
@@ -43,7 +44,10 @@ class ContactSettings(Settings):
         0.2, ge=0.05, le=1, description="Share of 100 ms at the range's ends that counts as railed"
     )
     mains_share: float = Field(
-        0.96, ge=0.5, le=1, description="Share of hum that counts as mains-dominated; 1 for none"
+        0.96,
+        ge=0.5,
+        le=1,
+        description="Share of hum that counts as mains-dominated; 1 for no check",
     )
 
 
@@ -89,7 +93,11 @@ class ContactMonitor:
         margin = _RAIL_MARGIN * (high - low)
         self._low, self._high = low + margin, high - margin
         self._hum = _HumMeter(WINDOW_HOPS * self.hop_samples, stream.rate_hz)
-        self._sudden_hum = _HumMeter(2 * self.hop_samples, stream.rate_hz)
+        # The shorter the look, the purer the tone must be to rule out a muscle.
+        self._quick_looks = [
+            (_HumMeter(2 * self.hop_samples, stream.rate_hz), settings.mains_share),
+            (_HumMeter(self.hop_samples, stream.rate_hz), max(settings.mains_share, _PURE_SHARE)),
+        ]
         count = stream.channel_count
         self._still_hops: Integers = np.zeros(count, dtype=np.int64)
         self._humming_hops: Integers = np.zeros(count, dtype=np.int64)
@@ -145,11 +153,13 @@ class ContactMonitor:
             return np.zeros(len(window), dtype=bool)
         was_humming = np.array([fault == MAINS_DOMINATED for fault in self._faults])
         self._humming_hops = (self._humming_hops + 1) * (share >= limit)
-        power, sudden_share = self._sudden_hum.measure(window)
-        leap = (self._good_hops > 0) & (power > _HUM_LEAP**2 * self._usual_hum)
+        leaps = np.zeros(len(window), dtype=bool)
+        for meter, quick_limit in self._quick_looks:
+            power, quick_share = meter.measure(window)
+            leaps |= (power > _HUM_LEAP**2 * self._usual_hum) & (quick_share >= quick_limit)
         return np.asarray(
             (self._humming_hops >= max(WINDOW_HOPS, _STEADY_HUM_SAMPLES / self.hop_samples))
-            | (leap & (sudden_share >= limit))
+            | (leaps & (self._good_hops > 0))
             | (was_humming & (share >= limit - _HUM_HYSTERESIS))
         )
 
