@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from emg_datasets.bucky_rig import RANGE_V
 from emg_datasets.read import read_recording
 from emg_datasets.recording import Recording
-from emg_drivers.bucky.dialogue import RANGE_V
 from emg_signal.arrays import Float32s
 from emg_signal.chain import decode
 from emg_signal.contact import ContactSettings

@@ -12,6 +12,7 @@
   <exec_depend>emg_decoding</exec_depend>
   <exec_depend>emg_drivers</exec_depend>
   <exec_depend>emg_msgs</exec_depend>
+  <exec_depend>emg_recording</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
   <exec_depend>emg_signal</exec_depend>
   <exec_depend>emg_training</exec_depend>

@@ -73,6 +73,12 @@ class ArmDescription:
     """For each gesture, the angle of every joint but the bicep's. All lie within the limits."""
 
 
+def load_prompts(gestures_path: Path) -> dict[str, str]:
+    """How to ask a person for each gesture."""
+    gestures = load_settings(_GesturesFile, gestures_path, "gesture file").gestures
+    return {gesture.name: gesture.prompt for gesture in gestures}
+
+
 def load_description(joints_path: Path, gestures_path: Path) -> ArmDescription:
     arm = load_settings(_JointsFile, joints_path, "joint file")
     gestures = load_settings(_GesturesFile, gestures_path, "gesture file").gestures

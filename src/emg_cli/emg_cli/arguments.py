@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -10,6 +10,8 @@ from emg_signal.errors import one_line
 
 DEFAULT_RECIPE = "extended"
 DEMO_SIM_S = 30.0
+
+Command = Callable[[str, str], argparse.ArgumentParser]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -60,6 +62,68 @@ def _add_training(parser: argparse.ArgumentParser) -> None:
     )
 
 
+_READING = {
+    "--rate": ("HZ", "sampling rate, for text without times"),
+    "--unit": ("UNIT", "V, mV, uV or counts, where the file names none"),
+    "--channel-columns": ("LIST", "columns or signals to read, by name or from 0, such as 0-7"),
+    "--label-column": ("COLUMN", "the column of labels"),
+    "--time-column": ("COLUMN", "the column of times"),
+    "--time-unit": ("UNIT", "s, ms, us or ns"),
+    "--separator": ("CHARACTER", "such as ; or tab"),
+    "--encoding": ("NAME", "for text that is not Unicode, such as cp1252"),
+    "--label-names": ("OLD=NEW,...", "rename labels, such as 0=rest,7=fist"),
+    "--pattern": ("PATTERN", "the files of a folder, such as 'R_{rep}_C_{label}.csv'"),
+    "--topic": ("TOPIC", "the EMG topic of a bag that has several"),
+    "--block": ("NAME", "only this block of a collected bag, such as rotated"),
+    "--resample": ("HZ", "put the samples on an even grid at this rate"),
+}
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("how to read a recording")
+    for option, (name, text) in _READING.items():
+        group.add_argument(option, metavar=name, help=text)
+
+
+def _add_dataset_commands(command: Command) -> None:
+    collect = command("collect", "Record cued gestures into a bag")
+    collect.add_argument(
+        "assignments", nargs="*", metavar="name:=value", help="as for `emg up stream`"
+    )
+    _add_output(collect, "BAG", "the bag to write", required=True)
+    collect.add_argument("--gestures", metavar="A,B", help="which to cue (default: all)")
+    collect.add_argument("--gesture-file", metavar="FILE", help="in place of config/gestures.yaml")
+    collect.add_argument("--repetitions", type=int, metavar="N", help="of each (default: 5)")
+    collect.add_argument("--hold", type=_seconds, metavar="S", help="of a gesture (default: 3)")
+    collect.add_argument("--rest", type=_seconds, metavar="S", help="between two (default: 3)")
+    collect.add_argument(
+        "--rewear", action="store_true", help="repeat with the electrodes up, down and rotated"
+    )
+    collect.add_argument("--rest-block", action="store_true", help="end with 30 s of rest")
+    collect.add_argument("--seed", type=int, metavar="N", help="of the order (default: by chance)")
+    collect.add_argument(
+        "--headless", action="store_true", help="print a line per cue, and no view"
+    )
+    _add_network(collect)
+
+    for name, text, out in (
+        ("import", "Turn any supported recording into a bag", "BAG"),
+        ("export", "Write a recording as .csv, .h5, .npz, .edf or .bdf", "FILE"),
+    ):
+        convert = command(name, text)
+        convert.add_argument("recording", type=Path, metavar="RECORDING")
+        _add_output(convert, out, "what to write", required=True)
+        convert.add_argument("--pseudonym", help="who is recorded; never a real name")
+        convert.add_argument("--placement", help="where the electrodes are")
+        convert.add_argument("--notes", help="anything else to store with it")
+        _add_reading(convert)
+
+    inspect = command("inspect", "Report on a recording, and say what it is fit for")
+    inspect.add_argument("recording", type=Path, metavar="RECORDING")
+    _add_output(inspect, "FILE.html", "also write a report with plots", required=False)
+    _add_reading(inspect)
+
+
 def _add_network(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--network", action="store_true", help="let other computers see and command the nodes"
@@ -105,11 +169,15 @@ def make_parser() -> argparse.ArgumentParser:
     train.add_argument("recordings", type=Path, nargs="+", metavar="RECORDING")
     _add_output(train, "MODEL", "the model file to write", required=True)
     _add_training(train)
+    _add_reading(train)
 
     predict = command("predict", "Decode a recording as the live nodes would")
     predict.add_argument("model", type=Path, metavar="MODEL")
     predict.add_argument("recording", type=Path, metavar="RECORDING")
     _add_output(predict, "FILE.csv", "the table to write, with a row per hop", required=True)
+    _add_reading(predict)
+
+    _add_dataset_commands(command)
 
     emulate = command("emulate", "Put a stock device on a pseudo-terminal, and print its port")
     emulate.add_argument(
@@ -143,7 +211,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     arguments, extra = parser.parse_known_args(words)
     # argparse ends a list of positional arguments at the first option.
     if extra and not any(word.startswith("-") for word in extra):
-        if arguments.command == "up":
+        if arguments.command in ("up", "collect"):
             arguments.assignments = [*arguments.assignments, *extra]
             return arguments
         if arguments.command == "train":

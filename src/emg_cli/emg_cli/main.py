@@ -13,8 +13,15 @@ from emg_cli.arguments import parse
 from emg_runtime.executable import STOP_SIGNALS, ignore_stop_signals, use_one_thread
 from emg_signal.errors import InputError
 
-_MODULE_OF = {"demo": "demo.command", "doctor": "doctor.command"}
-_NEED_ROS = ("demo", "up")
+_MODULE_OF = {
+    "collect": "collect.command",
+    "demo": "demo.command",
+    "doctor": "doctor.command",
+    "export": "convert",
+    "import": "convert",
+    "inspect": "inspection",
+}
+_NEED_ROS = ("collect", "demo", "up")
 
 
 def _run(words: Sequence[str]) -> None:

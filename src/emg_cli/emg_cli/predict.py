@@ -1,13 +1,14 @@
 """emg predict"""
 
 import csv
-import re
 from argparse import Namespace
 
 import numpy as np
 
-from emg_cli.recordings import print_notes
+from emg_cli.progress_bar import progress_bar
+from emg_cli.recordings import print_notes, read_options
 from emg_datasets.read import read_recording
+from emg_datasets.text.export import as_text
 from emg_signal.chain import decode
 from emg_signal.errors import InputError, one_line
 from emg_signal.files import check_writable, replacing
@@ -16,16 +17,11 @@ from emg_signal.model import load_model
 COLUMNS = ("sample", "time_s", "instant", "gesture", "confidence")
 
 
-def _as_text(label: str) -> str:
-    """A spreadsheet would run a label that starts like a formula."""
-    formula = label.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"[+-][\d.]+", label)
-    return f"'{label}" if formula else label
-
-
 def run(arguments: Namespace) -> None:
     check_writable(arguments.out, arguments.force, [arguments.model, arguments.recording])
     model = load_model(arguments.model)
-    recording = read_recording(arguments.recording)
+    with progress_bar():
+        recording = read_recording(arguments.recording, read_options(arguments))
     front_end = model.card.front_end
     front_end.check_fits(recording.stream, f"recording {recording.name}")
     rows = 0
@@ -34,7 +30,7 @@ def run(arguments: Namespace) -> None:
         writer.writerow(COLUMNS)
         for decision in decode(model, recording.stream, recording.frames()):
             time_s = recording.start_s + decision.sample / recording.stream.rate_hz
-            labels = map(_as_text, (decision.instant, decision.gesture))
+            labels = map(as_text, (decision.instant, decision.gesture))
             confidence = str(np.float32(decision.confidence))
             writer.writerow([decision.sample, f"{time_s:.6f}", *labels, confidence])
             rows += 1

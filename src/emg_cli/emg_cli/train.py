@@ -3,7 +3,8 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from emg_cli.recordings import print_notes, read_all
+from emg_cli.progress_bar import progress_bar
+from emg_cli.recordings import print_notes, read_all, read_options
 from emg_datasets.recording import Recording
 from emg_signal.errors import one_line
 from emg_signal.files import check_writable
@@ -31,7 +32,8 @@ def print_card(card: ModelCard) -> None:
 
 def run(arguments: Namespace) -> None:
     check_writable(arguments.out, arguments.force, arguments.recordings)
-    recordings = read_all(arguments.recordings)
+    with progress_bar():
+        recordings = read_all(arguments.recordings, read_options(arguments))
     model = fit(recordings, arguments)
     save_model(model, arguments.out)
     print_notes(recordings)

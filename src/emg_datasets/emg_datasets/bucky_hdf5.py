@@ -5,13 +5,14 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from emg_datasets.bucky_rig import CHANNEL_NAMES, RANGE_V
+from emg_datasets.clock import Clock, measure_clock
 from emg_datasets.recording import UNLABELLED, LabelCoder, Recording, check_size
 from emg_signal.arrays import Float32s, Integers, to_float32
-from emg_signal.errors import InputError
+from emg_signal.errors import InputError, one_line
 from emg_signal.settings import validate
-from emg_signal.stream import BICEP_CHANNEL, Stream
+from emg_signal.stream import Stream
 
-CHANNEL_NAMES = ("forearm_flexor", "extensors", "ulnar_flexor", BICEP_CHANNEL)
 _PROBED_WINDOWS = 8
 
 
@@ -50,6 +51,7 @@ def _read(file: h5py.File, name: str, source: str) -> Recording:
     rate_hz = float(file.attrs["sampling_rate"])
     stream = validate(Stream, {"rate_hz": rate_hz, "channel_names": names, "unit": "V"}, source)
     coder = LabelCoder()
+    clock = _clock(file, len(millivolts), rate_hz, source)
     return Recording(
         name=name,
         stream=stream,
@@ -57,7 +59,10 @@ def _read(file: h5py.File, name: str, source: str) -> Recording:
         index=np.arange(len(millivolts)),
         labels=_labels(file, millivolts, coder, source),
         label_names=tuple(coder.names),
-        notes=_loss_notes(file, len(millivolts) / rate_hz, source),
+        notes=_loss_notes(clock, len(millivolts) / rate_hz),
+        value_range=RANGE_V,
+        metadata={"device": "bucky"} | _told(file),
+        clock=clock,
     )
 
 
@@ -106,15 +111,29 @@ def _labels(file: h5py.File, millivolts: Float32s, coder: LabelCoder, source: st
     return labels
 
 
-def _loss_notes(file: h5py.File, sampled_s: float, source: str) -> tuple[str, ...]:
+def _told(file: h5py.File) -> dict[str, str]:
+    texts = {"pseudonym": file.attrs.get("user_id"), "notes": file.attrs.get("notes")}
+    return {key: one_line(text) for key, text in texts.items() if isinstance(text, str) and text}
+
+
+def _clock(file: h5py.File, count: int, rate_hz: float, source: str) -> Clock | None:
     """The times are the host's, so they show how much was lost but not where."""
     for name in ("raw_samples/timestamps", "windows/end_times"):
         if (times_s := _dataset(file, name, 1, source)) is not None:
-            elapsed_s = float(times_s[-1] - times_s[0])
-            if sampled_s < 0.98 * elapsed_s:
-                return (
-                    f"it holds {sampled_s:.1f} s of samples for {elapsed_s:.1f} s of recording: "
-                    f"{1 - sampled_s / elapsed_s:.0%} were never saved, at unknown places",
-                )
-            break
-    return ()
+            clock = measure_clock(
+                np.diff(times_s[:].astype(np.float64)), max(round(count / len(times_s)), 1)
+            )
+            if clock is None:
+                return None
+            loss = 1 - count / rate_hz / float(times_s[-1] - times_s[0])
+            return clock.model_copy(update={"uneven": False, "unplaced_loss": loss * (loss > 0.02)})
+    return None
+
+
+def _loss_notes(clock: Clock | None, sampled_s: float) -> tuple[str, ...]:
+    if not (clock and clock.unplaced_loss):
+        return ()
+    return (
+        f"it holds {sampled_s:.1f} s of samples for {sampled_s / (1 - clock.unplaced_loss):.1f} s "
+        f"of recording: {clock.unplaced_loss:.0%} were never saved, at unknown places",
+    )

@@ -1,10 +1,13 @@
 """The Recording type that every command works on."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
+from emg_datasets.clock import Clock
 from emg_signal.arrays import Float32s, Integers, runs
 from emg_signal.errors import InputError
 from emg_signal.stream import Stream, gesture_name
@@ -13,6 +16,7 @@ UNLABELLED = -1
 MAX_VALUES = 250_000_000
 """Samples times channels: 1 GB in memory."""
 MAX_LABELS = 256
+_BLOCK_ROWS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +34,24 @@ class Recording:
     """The time of sample 0 on the recording's own clock."""
     notes: tuple[str, ...] = ()
     """What the user should know about the file's condition."""
+    value_range: tuple[float, float] = (math.nan, math.nan)
+    """The lowest and highest value that the device can report; NaN if not known."""
+    metadata: Mapping[str, str] = field(default_factory=dict)
+    """Such as device, simulated, pseudonym, placement and notes."""
+    clock: Clock | None = None
+    """None if the file has no measured times."""
+
+    def stretches(self) -> list[tuple[int, int]]:
+        """The first row and the end of each run of rows that has no gap."""
+        edges = [0]
+        for start in range(0, len(self.index), _BLOCK_ROWS):  # A whole copy would be large.
+            steps = np.diff(self.index[start : start + _BLOCK_ROWS + 1])
+            edges += (start + 1 + np.flatnonzero(steps != 1)).tolist()
+        return list(pairwise([*edges, len(self.index)])) if len(self.index) else []
 
     def frames(self, max_samples: int = 10_000) -> Iterator[tuple[int, Float32s]]:
         """The index of each frame's first sample, and its samples. No frame spans a gap."""
-        for start, stop in runs(self.index - np.arange(len(self.index))):
+        for start, stop in self.stretches():
             for row in range(start, stop, max_samples):
                 yield int(self.index[row]), self.samples[row : min(row + max_samples, stop)]
 

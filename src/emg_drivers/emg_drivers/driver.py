@@ -11,7 +11,7 @@ from pydantic import Field
 from rclpy.lifecycle import LifecycleNodeMixin, LifecycleState, TransitionCallbackReturn
 
 from emg_drivers.description import Description
-from emg_msgs.msg import EmgFrame, EmgInfo
+from emg_msgs.msg import Cue, EmgFrame, EmgInfo
 from emg_runtime import qos
 from emg_runtime.health import Level, Status
 from emg_runtime.messages import NS_PER_S, from_stamp
@@ -34,6 +34,7 @@ class DriverParameters(Settings):
     wait_for_nodes: str = Field(
         "", description="Space-separated nodes that must be up before the first sample"
     )
+    follow_cues: bool = Field(False, description="Simulated EMG obeys `cue`, and no cue is sent")
 
 
 ParametersT = TypeVar("ParametersT", bound=DriverParameters)
@@ -60,6 +61,8 @@ class DriverNode(LifecycleNodeMixin, StackNode[ParametersT]):  # type: ignore[mi
             self._info = self.create_publisher(EmgInfo, "emg/info", qos.LATCHED)
             self.raw = self.create_publisher(EmgFrame, "emg/raw", qos.STREAM)
             self.create_subscription(EmgInfo, "emg/info", self._on_info, qos.HISTORY)
+        if self.settings.follow_cues:
+            self.create_subscription(Cue, "cue", lambda cue: self.on_cue(cue.label), qos.HISTORY)
         awaited = self.settings.wait_for_nodes.split()
         self._roll_call = RollCall(self.get_name(), self.get_namespace(), awaited)
         self._reports = self.create_subscription(
@@ -72,6 +75,9 @@ class DriverNode(LifecycleNodeMixin, StackNode[ParametersT]):  # type: ignore[mi
 
     def halt(self) -> None:
         """Called when the node stops being active, and at other times too."""
+
+    def on_cue(self, label: str) -> None:
+        """Called, if `follow_cues` is set, with what the person is asked for."""
 
     def start(self) -> None:
         StackNode.start(self)

@@ -66,7 +66,7 @@ class PlaybackNode(DriverNode[ParametersT]):
         for block in self._pacer.due(time.monotonic()):
             stamp_ns = self.stamp_ns(self._pacer.time_of(block.first_sample))
             frame = Frame(stamp_ns, block.first_sample, self.stream.rate_hz, block.samples)
-            for sample, label in block.cues:
+            for sample, label in () if self.settings.follow_cues else block.cues:
                 cue = Cue(sample=sample, label=label)
                 cue.header.stamp = frame.stamp_of(sample)
                 self._cues.publish(cue)

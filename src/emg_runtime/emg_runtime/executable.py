@@ -4,6 +4,8 @@ import importlib
 import os
 import signal
 import sys
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from types import FrameType
 from typing import TYPE_CHECKING, Any
@@ -12,6 +14,7 @@ from emg_signal.errors import InputError
 
 if TYPE_CHECKING:
     from emg_runtime.node import StackNode
+    from emg_runtime.node_spec import NodeSpec
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -58,15 +61,21 @@ class Executable:
         return found
 
     def __call__(self) -> int:
+        return self.run()
+
+    def run(self, spec: "NodeSpec | None" = None, ended: Callable[[], bool] = lambda: False) -> int:
+        """Without a spec, the command line says all."""
         stop = StopRequest()
         use_one_thread()
-        from emg_runtime.process import ros_process
+        from emg_runtime.process import node_options, ros_process
 
         node_class = self.node_class()
         try:
             with ros_process(sys.argv) as process:
-                process.add(node_class())
-                process.spin(stop)
+                node = process.add(node_class(**node_options(spec) if spec else {}))
+                process.spin(lambda: stop() or ended())
+                end_s = time.monotonic() + node.LINGER_S
+                process.spin(lambda: time.monotonic() >= end_s)
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
             return 1

@@ -26,6 +26,10 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
     SETTINGS: type[SettingsT]
     LIVE: ClassVar[tuple[str, ...]] = ()
     """The parameters that can be set while the node runs."""
+    OWN_PROCESS: ClassVar[bool] = False
+    """It stays apart even in a composed rig."""
+    LINGER_S: ClassVar[float] = 0.0
+    """How long it goes on after it is told to stop, for messages that are on their way."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(self.NAME, **options)

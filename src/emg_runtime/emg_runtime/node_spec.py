@@ -23,14 +23,20 @@ PACKAGE_OF = {
     "classifier": "emg_decoding",
     "bicep": "emg_decoding",
     "actuation": "emg_actuation",
+    "recorder": "emg_recording",
+    "cue": "emg_recording",
 }
 """Every node of the stack. Its executable has the same name."""
 
 
-def node_class(name: str) -> "type[StackNode[Any]]":
+def executable_of(name: str) -> Executable:
     executables = importlib.import_module(f"{PACKAGE_OF[name]}.executables")
     executable: Executable = getattr(executables, f"{name}_node")
-    return executable.node_class()
+    return executable
+
+
+def node_class(name: str) -> "type[StackNode[Any]]":
+    return executable_of(name).node_class()
 
 
 @dataclass(frozen=True)

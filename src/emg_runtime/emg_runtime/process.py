@@ -12,6 +12,7 @@ from rclpy.parameter import Parameter
 from rclpy.service import Service
 from rclpy.signals import SignalHandlerOptions
 
+from emg_runtime.apart import NodeProcess
 from emg_runtime.node import StackNode
 from emg_runtime.node_spec import NodeSpec
 from emg_signal.errors import InputError
@@ -40,8 +41,16 @@ class _Executor(SingleThreadedExecutor):  # type: ignore[misc]
         return bool(super().can_execute(entity))
 
 
+def node_options(spec: NodeSpec) -> dict[str, object]:
+    overrides = [Parameter(name, value=value) for name, value in spec.parameters.items()]
+    return {"namespace": spec.namespace, "parameter_overrides": overrides}
+
+
 class Process:
-    def __init__(self) -> None:
+    def __init__(self, ros_arguments: Sequence[str] = ()) -> None:
+        self._ros_arguments = ros_arguments
+        self._apart: list[NodeProcess] = []
+        self._one_has_ended = False
         self._executor = _Executor()
         self.nodes: list[StackNode[Any]] = []
 
@@ -52,20 +61,31 @@ class Process:
         return node
 
     def compose(self, specs: Sequence[NodeSpec]) -> None:
-        for spec in specs:
-            overrides = [Parameter(name, value=value) for name, value in spec.parameters.items()]
-            self.add(spec.node_class()(namespace=spec.namespace, parameter_overrides=overrides))
+        for spec in sorted(specs, key=lambda spec: spec.node_class().OWN_PROCESS):
+            if spec.node_class().OWN_PROCESS:
+                self._apart.append(NodeProcess(spec, self._ros_arguments))
+            else:
+                self.add(spec.node_class()(**node_options(spec)))
 
     def spin(self, stop: Callable[[], bool]) -> None:
         # The poll also ends a wait in which a signal arrived.
-        poll = self.nodes[0].steady_timer(_POLL_S, self._executor.polled.clear)
-        while not (stop() or any(node.finished for node in self.nodes)):
+        poll = self.nodes[0].steady_timer(_POLL_S, self._poll)
+        while not (stop() or self._one_has_ended or any(node.finished for node in self.nodes)):
             self._executor.spin_once()
         self.nodes[0].destroy_timer(poll)
+
+    def _poll(self) -> None:
+        self._executor.polled.clear()
+        self._one_has_ended = any(process.has_ended() for process in self._apart)
+
+    def _end_those_apart(self) -> None:
+        if failed := [process.name for process in self._apart if not process.end()]:
+            raise InputError(f"the {' and '.join(failed)} node failed")
 
     def close(self) -> None:
         self._executor.shutdown()
         with ExitStack() as stack:  # Each driver stops its device, whatever becomes of the others.
+            stack.callback(self._end_those_apart)
             for node in reversed(self.nodes):
                 stack.callback(node.destroy_node)
 
@@ -77,9 +97,8 @@ def ros_process(arguments: Sequence[str] = ()) -> Iterator[Process]:
         rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
     except (RuntimeError, rclpy_implementation.UnknownROSArgsError) as error:
         raise InputError(f"ROS cannot start: {' '.join(str(error).split())}") from None
-    process = Process()
-    try:
+    process = Process(arguments)
+    with ExitStack() as stack:
+        stack.callback(rclpy.shutdown)
+        stack.callback(process.close)
         yield process
-    finally:
-        process.close()
-        rclpy.shutdown()

@@ -21,6 +21,24 @@ _DEVICES_OF = {
 }
 
 
+class About(Settings):
+    """What is stored with a recording."""
+
+    pseudonym: str = Field("", max_length=64, description="Who is recorded; never a real name")
+    placement: str = Field("", max_length=1000, description="Where the electrodes are")
+    notes: str = Field("", max_length=10_000, description="Anything else about the recording")
+
+    @field_validator("pseudonym", "placement", "notes")
+    @classmethod
+    def _is_text(cls, text: str) -> str:
+        if not " ".join(text.split()).isprintable():
+            raise ValueError("it has characters that cannot be printed")
+        return text
+
+    def told(self) -> dict[str, str]:
+        return {name: text for name in About.model_fields if (text := getattr(self, name))}
+
+
 class StreamArguments(Settings):
     device: Literal["sim", "replay", "flexvolt", "bucky", "neuroestimulator", "logger"] = Field(
         "sim", description="The source of EMG"
@@ -34,9 +52,13 @@ class StreamArguments(Settings):
     )
     mode: str | None = Field(None, description="stream, laptop_predict or predict (bucky)")
     recording: Path | None = Field(
-        None, description="CSV or HDF5 file to play (replay, or an emulated port)"
+        None, description="Recording to play (replay, or an emulated port)"
     )
     duration: float | None = Field(None, ge=0, description="Stop after this many seconds of EMG")
+    record: Path | None = Field(None, description="A new bag to record into")
+    pseudonym: str | None = Field(None, description="Who is recorded; never a real name")
+    placement: str | None = Field(None, description="Where the electrodes are")
+    notes: str | None = Field(None, description="Anything else to store in the bag")
     namespace: str = Field("/", description="Namespace of the rig's nodes and topics")
     params: Path | None = Field(None, description="ROS parameter file for the rig's nodes")
 
@@ -61,6 +83,11 @@ class StreamArguments(Settings):
             if getattr(self, name) is not None and self.device not in devices:
                 choices = " or ".join(devices)
                 raise ValueError(f"{name}:= is for device:={choices}, not {self.device}")
+        for name in About.model_fields:
+            if getattr(self, name) is not None and not self.record:
+                raise ValueError(f"{name}:= is stored in a bag; pass record:=BAG too")
+        if self.record and self.mode == "predict":
+            raise ValueError("with mode:=predict there are no samples to record")
         if self.recording and self.device == "sim":
             raise ValueError(f"recording:= is for device:=replay or port:={EMULATED}, not sim")
         return self

@@ -6,7 +6,7 @@ from typing import Any
 
 from emg_runtime.node_spec import PACKAGE_OF, NodeSpec, node_class
 from emg_runtime.parameter_file import Section, read_sections
-from emg_runtime.rig_arguments import EMULATED, ArmArguments, StreamArguments
+from emg_runtime.rig_arguments import EMULATED, About, ArmArguments, StreamArguments
 from emg_signal.errors import InputError
 from emg_signal.settings import Settings, shipped, suggest, validate
 
@@ -28,7 +28,11 @@ def _stream(arguments: StreamArguments) -> Nodes:
     given: dict[str, object] = {name: value for name, value in driver.items() if value is not None}
     if arguments.mode == "predict":  # The arm decodes by itself, and sends no samples.
         return {arguments.device: given}
-    return {arguments.device: given, "filter": {}}
+    nodes: Nodes = {arguments.device: given, "filter": {}}
+    if arguments.record:
+        about = arguments.model_dump(include=set(About.model_fields), exclude_none=True)
+        nodes["recorder"] = {"bag": str(arguments.record), **about}
+    return nodes
 
 
 def _arm(arguments: ArmArguments) -> Nodes:

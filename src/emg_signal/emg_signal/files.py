@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import itertools
 import os
 import stat
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,8 @@ from pathlib import Path
 from typing import TextIO
 
 from emg_signal.errors import InputError
+
+_scratch_numbers = itertools.count()
 
 
 def check_readable(path: Path, kind: str, max_bytes: int) -> None:
@@ -44,14 +47,15 @@ def _encoding(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def open_text(path: Path) -> TextIO:
-    """Opens text in any Unicode encoding, with any line ending.
+def open_text(path: Path, encoding: str | None = None) -> TextIO:
+    """Opens text in any Unicode encoding or the one named, with any line ending.
 
     Other bytes read as U+FFFD. A legacy code page cannot be told from its bytes, so callers refuse
     that character where the text matters.
     """
     stream = path.open("rb")
-    return io.TextIOWrapper(stream, encoding=_encoding(stream.peek(256)[:256]), errors="replace")
+    encoding = encoding or _encoding(stream.peek(256)[:256])
+    return io.TextIOWrapper(stream, encoding=encoding, errors="replace")
 
 
 def check_writable(path: Path, force: bool, inputs: Iterable[Path] = ()) -> None:
@@ -73,7 +77,7 @@ def check_writable(path: Path, force: bool, inputs: Iterable[Path] = ()) -> None
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a scratch path that becomes `path` only if the block succeeds."""
     target = path.resolve()
-    scratch = target.with_name(f".emg-{os.getpid()}.part")
+    scratch = target.with_name(f".emg-{os.getpid()}-{next(_scratch_numbers)}.part")
     try:
         yield scratch
         with scratch.open("rb") as written:

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from emg_datasets.bucky_rig import CHANNEL_NAMES, RANGE_V
 from emg_drivers.bucky import protocol
 from emg_drivers.bucky.hand import HandNotListeningError, PoseSender
 from emg_drivers.bucky.protocol import BuckyParser, Command, Connected, Executed, Prediction, Report
@@ -12,11 +13,8 @@ from emg_drivers.wire.dialogue import Dialogue, StartOverError, Steps
 from emg_drivers.wire.events import Damage, Interruption, Notice, Outcome, Samples, Text
 from emg_drivers.wire.settings import SerialSettings, baud_field
 from emg_runtime.health import Level, Status
-from emg_signal.stream import BICEP_CHANNEL
 
 CALIBRATIONS: dict[str, Command] = {"calibrate": "calibrate", "calibrate_bicep": "calibrate_bicep"}
-CHANNEL_NAMES = ("forearm_flexor", "extensors", "ulnar_flexor", BICEP_CHANNEL)
-RANGE_V = (0.0, 3.17)
 
 _START: dict[str, Command] = {
     "stream": "start",

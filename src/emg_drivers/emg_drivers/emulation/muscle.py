@@ -8,11 +8,11 @@ from scipy import signal
 
 from emg_datasets.recording import Recording
 from emg_drivers.emulation.faults import Faults
-from emg_drivers.sim.simulator import Simulator, SimulatorSettings
+from emg_drivers.sim.simulator import Simulator, SimulatorSettings, nearest_gesture
 from emg_signal.arrays import Float64s
 from emg_signal.stream import MIN_RATE_HZ, RATE_TOLERANCE
 
-_SIM_BLOCK = 250
+_SIM_BLOCK_S = 0.1
 _ENVELOPE_S = 0.1
 
 
@@ -36,6 +36,7 @@ class Muscle:
         self._recording = recording
         self._rescaled = recording is not None and not _fits(recording, scale)
         self._shape = (0, 0.0)
+        self._cued = ""
         self._position = 0
 
     @property
@@ -43,6 +44,10 @@ class Muscle:
         if self._recording is None:
             return "playing simulated EMG"
         return f"playing {self._recording.name}" + ", scaled to the device's range" * self._rescaled
+
+    def obey(self, label: str) -> None:
+        """Makes simulated EMG hold a gesture, in place of going through all in turn."""
+        self._cued = nearest_gesture(label)
 
     def configure(self, channel_count: int, rate_hz: float) -> None:
         if (channel_count, rate_hz) == self._shape:
@@ -85,7 +90,9 @@ class Muscle:
 
     def _sim(self, count: int) -> Float64s:
         if len(self._ready) < count:
-            volts = self._simulator.read(count + _SIM_BLOCK)[0] - self._bias_v
+            self._simulator.held_gesture = self._cued
+            ahead = round(_SIM_BLOCK_S * self._shape[1])
+            volts = self._simulator.read(count + ahead)[0] - self._bias_v
             values = self._scale.rest + self._scale.per_simulated_volt * volts.astype(np.float64)
             self._ready = np.concatenate([self._ready, values])
         taken, self._ready = self._ready[:count], self._ready[count:]

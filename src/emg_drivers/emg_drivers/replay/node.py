@@ -7,15 +7,14 @@ from typing import Any
 
 from pydantic import Field, model_validator
 
-from emg_datasets.read import MAX_BYTES, read_recording
+from emg_datasets.read import check_recording, read_recording
 from emg_drivers.pacing import Block
 from emg_drivers.playback import PlaybackNode, PlaybackParameters
 from emg_signal.errors import one_line
-from emg_signal.files import check_readable
 
 
 class ReplayParameters(PlaybackParameters):
-    recording: str = Field("", description="Path of the CSV or HDF5 file to play")
+    recording: str = Field("", description="Path of the recording to play")
 
     @model_validator(mode="after")
     def _is_set(self) -> "ReplayParameters":
@@ -24,7 +23,7 @@ class ReplayParameters(PlaybackParameters):
         return self
 
     def check_files(self) -> None:
-        check_readable(Path(self.recording), "recording", MAX_BYTES)
+        check_recording(Path(self.recording))
 
 
 class ReplayNode(PlaybackNode[ReplayParameters]):
@@ -34,7 +33,8 @@ class ReplayNode(PlaybackNode[ReplayParameters]):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._recording = read_recording(Path(self.settings.recording))
-        self.stream = self._recording.stream
+        self.stream, self.value_range = self._recording.stream, self._recording.value_range
+        self.simulated = self._recording.metadata.get("simulated") == "true"
         for note in self._recording.notes:
             self.get_logger().info(one_line(f"{self._recording.name}: {note}"))
 

@@ -25,6 +25,12 @@ _ACTIVATION = {
 }
 GESTURES = tuple(_ACTIVATION)
 
+
+def nearest_gesture(label: str) -> str:
+    """What the simulated person makes when asked for this."""
+    return label if label in GESTURES else REST
+
+
 _FIRST_REST_S = 4.0  # The bicep node calibrates on it.
 _TRIAL_S, _HOLD_S = 3.0, 2.0
 _BICEP_CYCLE_S, _BICEP_REST_S = 7.0, 4.5

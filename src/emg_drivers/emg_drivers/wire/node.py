@@ -71,7 +71,13 @@ class SerialNode(DriverNode[ParametersT]):
             lambda news: self.get_logger().info(one_line(f"emulator: {news}")),
             self.settings.frame_samples,
         )
+        if self.settings.follow_cues:
+            self.on_cue("")
         super().start()
+
+    def on_cue(self, label: str) -> None:
+        if self.connection.terminal:
+            self.connection.terminal.firmware.muscle.obey(label)
 
     def run(self) -> None:
         if self.SENDS_EMG:

@@ -4,11 +4,10 @@ from pathlib import Path
 
 from pydantic import Field, field_validator, model_validator
 
-from emg_datasets.read import MAX_BYTES
+from emg_datasets.read import check_recording
 from emg_drivers.emulation.faults import parse_faults
 from emg_drivers.wire.ports import check_port_name
 from emg_runtime.rig_arguments import EMULATED
-from emg_signal.files import check_readable
 from emg_signal.settings import Settings
 
 
@@ -51,4 +50,4 @@ class SerialSettings(Settings):
 
     def check_files(self) -> None:
         if self.recording:
-            check_readable(Path(self.recording), "recording", MAX_BYTES)
+            check_recording(Path(self.recording))

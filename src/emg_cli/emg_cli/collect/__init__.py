@@ -1,0 +1,1 @@
+"""emg collect"""

@@ -1,0 +1,1 @@
+"""EDF and BDF files, with their annotations as labels."""

@@ -1,0 +1,1 @@
+"""What a recording is like, and what it is fit for."""

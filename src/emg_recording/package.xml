@@ -1,0 +1,23 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>emg_recording</name>
+  <version>0.1.0</version>
+  <description>The recorder and cue nodes.</description>
+  <maintainer email="maintainers@example.org">emg_stack maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>builtin_interfaces</exec_depend>
+  <exec_depend>emg_actuation</exec_depend>
+  <exec_depend>emg_datasets</exec_depend>
+  <exec_depend>emg_msgs</exec_depend>
+  <exec_depend>emg_runtime</exec_depend>
+  <exec_depend>emg_signal</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>
