@@ -9,7 +9,35 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from emg_datasets.clock import Clock
+from emg_datasets.recording import Recording
+from emg_signal.stream import Stream
+
 ROOT = Path(__file__).resolve().parents[1]
+LABELS = ("rest", "=1+2", "'=x", 'a,"b";\u624b', "<b>$\\x$</b>")
+
+
+def rough_recording():
+    """Made-up millivolts with a gap, a missing value, an unlabelled stretch and awkward text."""
+    samples = ((1000 + np.arange(5800).reshape(-1, 2) % 1777) / 1000).astype(np.float32)
+    samples[700, 1] = np.nan
+    return Recording(
+        name="rough",
+        stream=Stream(rate_hz=500, channel_names=("flexor", "bicep"), unit="V"),
+        samples=samples,
+        index=np.r_[0:1201, 1333:3032],
+        labels=np.repeat([0, 1, -1, 2, 3, 0, 4], [401, 399, 300, 500, 500, 400, 400]),
+        label_names=LABELS,
+        start_s=1_800_000_000.0,
+        value_range=(0.0, 3.17),
+        metadata={
+            "device": "bucky",
+            "simulated": "true",
+            "pseudonym": "007",
+            "notes": "<script>: #",
+        },
+        clock=Clock(true_rate_hz=430, jitter_s=0.002, rates_hz=(420, 440), unplaced_loss=0.14),
+    )
 
 
 def write_csv(path, recording):

@@ -20,6 +20,7 @@ def test_every_node_reports_and_ctrl_c_ends_it_quietly(graph, model_path, unseen
         "sim": {"autostart": "false"},
         "replay": {"autostart": "false", "recording": write_csv(tmp_path / "r.csv", unseen)},
         **{name: {"autostart": "false", "port": "emulated"} for name in (*DEVICES, "hand")},
+        "recorder": {"bag": tmp_path / "bag"},
         "features": {"model": model_path},
         "classifier": {"model": model_path},
     }

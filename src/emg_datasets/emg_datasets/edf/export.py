@@ -132,7 +132,8 @@ def _set_header(
 
 def _check_written(path: Path, annotations: list[Annotation]) -> None:
     """The library reports neither a full disk nor a text that it has cut short."""
-    with pyedflib.EdfReader(str(path)) as reader:
+    with warnings.catch_warnings(), pyedflib.EdfReader(str(path)) as reader:
+        warnings.simplefilter("ignore")  # Of a text that was cut inside a character.
         kept = set(reader.readAnnotations()[2])
     if lost := {text for _, _, text in annotations} - kept:
         raise InputError(

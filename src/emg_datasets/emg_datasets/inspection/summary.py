@@ -36,7 +36,7 @@ def _facts(recording: Recording, measures: Measures) -> dict[str, str]:
         "Signal": f"{stream}{simulated}",
         "Length": f"{count / stream.rate_hz:.1f} s, {count:,} samples",
         "True rate": "not known: the file has no measured times",
-        "Gaps": "none",
+        "Gaps": "none that can be placed" if clock and clock.unplaced_loss else "none",
         "Mains": f"{measures.mains_hz} Hz" if measures.mains_hz else "none stands out",
     }
     if _DATES_S[0] < recording.start_s < _DATES_S[1]:

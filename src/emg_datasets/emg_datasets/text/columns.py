@@ -11,7 +11,7 @@ from emg_datasets.text.cells import column_name, number
 from emg_datasets.text.table import Table
 from emg_signal.errors import InputError
 from emg_signal.settings import suggest
-from emg_signal.stream import MAX_CHANNELS
+from emg_signal.stream import BICEP_CHANNEL, MAX_CHANNELS
 
 _TIME = re.compile(r"(t|x|time|timestamp|time_stamp|elapsed)(_[a-z]+)?|seconds|millis|micros|ms")
 _LABEL = re.compile(r"(label|class|gesture|stimulus|restimulus|target)s?(_id|_name)?")
@@ -123,7 +123,8 @@ class _Chooser:
         if self._table.has_header:
             others = (_TIME, _LABEL, _COUNTER)
             free = [at for at in free if not any(each.fullmatch(names[at]) for each in others)]
-            return [at for at in free if _EMG.search(names[at]) or names[at] == "bicep"] or free
+            emg = [at for at in free if _EMG.search(names[at])]
+            return [at for at in free if not emg or at in emg or names[at] == BICEP_CHANNEL]
         self._refuse_doubt(free, labelled)
         return free
 

@@ -8,8 +8,6 @@ from emg_signal.arrays import Float64s
 
 EPOCH_UNIX_S = 1_750_550_400
 """2025-06-22T00:00:00Z."""
-WRAPPED_MS = 2**63
-"""Without NTP the clock is before the epoch, and the unsigned difference wraps."""
 STALL_S = 0.1
 _LONGEST_STALL_MS = 3_600_000
 
@@ -23,15 +21,15 @@ class LoggerTimes:
     notes: tuple[str, ...]
 
 
-def logger_times(times_ms: Float64s, origin_ms: int) -> LoggerTimes:
-    """`times_ms` counts from `origin_ms`."""
+def logger_times(times_ms: Float64s) -> LoggerTimes:
+    """Without NTP the clock is before the epoch, so `times_ms` is negative."""
     steps_ms = np.diff(times_ms)
     set_anew = (steps_ms < 0) | (steps_ms > _LONGEST_STALL_MS)
     usual = steps_ms[~set_anew & (steps_ms <= 1000 * STALL_S)]
     steps_ms[set_anew] = usual.mean() if len(usual) else 0
-    first_ms = origin_ms + times_ms[0]
+    first_ms = times_ms[0]
     notes = []
-    if first_ms >= WRAPPED_MS:
+    if first_ms < 0:
         notes.append("the logger's clock was not set, so the time of day is unknown")
     if set_anew.any():
         notes.append(
@@ -40,5 +38,5 @@ def logger_times(times_ms: Float64s, origin_ms: int) -> LoggerTimes:
         )
     if repeats := np.count_nonzero(steps_ms == 0):
         notes.append(f"{repeats} rows repeat the time before them; all are kept")
-    start_s = 0.0 if first_ms >= WRAPPED_MS else EPOCH_UNIX_S + first_ms / 1000
+    start_s = 0.0 if first_ms < 0 else EPOCH_UNIX_S + first_ms / 1000
     return LoggerTimes(np.r_[0, steps_ms.cumsum()] / 1000, float(start_s), tuple(notes))

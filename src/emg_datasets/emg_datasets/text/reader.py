@@ -73,7 +73,7 @@ def _times(rows: Rows, columns: Columns, source: str) -> tuple[Float64s, float, 
     times: Float64s = np.frombuffer(rows.times)
     del rows.times  # A long file's must not outlive its use.
     if columns.kind == "logger":
-        found = logger_times(times, rows.time_origin)
+        found = logger_times(times)
         return found.times_s, found.start_s, list(found.notes)
     tick_s = _seconds_per_tick(times, columns, source)
     times *= tick_s

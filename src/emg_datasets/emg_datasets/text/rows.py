@@ -43,7 +43,7 @@ class Rows:
         self.coder = LabelCoder()
         self.labels = array("h")
         self.time_origin = 0
-        """Taken off whole-number times first: a float cannot hold a logger's 20 digits."""
+        """Taken off whole-number times first: a float cannot hold nanoseconds since 1970."""
         self.times = array("d")
         self.notes: list[str] = []
 
@@ -112,7 +112,9 @@ class Rows:
         name = self._names[self._numeric[0]]
         if not math.isfinite(value):
             raise _DamagedError(f"{name} has no value")
-        if value > 2**53 and cell.strip().isdecimal():
+        if value >= 2**63 and cell.strip().isdecimal():  # An unsigned difference that wrapped.
+            value = int(cell) - 2**64
+        elif value > 2**53 and cell.strip().isdecimal():
             if not self.times:
                 self.time_origin = int(cell)
             value = int(cell) - self.time_origin

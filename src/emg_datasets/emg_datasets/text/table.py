@@ -41,6 +41,11 @@ def find_table(head: Sequence[str], separator: str | None, source: str) -> Table
                 rows = [split(line, each) for line in head[at + 1 :]]
                 return Table(each, names, True, at + 1, rows=rows, plain=True)
     tables = [table for each in separators if (table := _try(head, each))]
+    if not separator and any(_may_be_one_decimal_column(table, head) for table in tables):
+        raise InputError(
+            f"{source} may be two columns, or one with decimal commas; pass --separator comma for "
+            "the first, or --separator tab for the second"
+        )
     # Lines that hold no separator are a table of one column under any of them.
     for table in tables:
         if len(table.names) > 1 and not _is_one_decimal_column(table):
@@ -108,10 +113,22 @@ def _headed(separator: str, above: list[list[str]], rows: list[list[str]], at: i
     return Table(separator, list(map(str, range(width))), False, at, rows=rows)
 
 
-def _is_one_decimal_column(table: Table) -> bool:
-    """Whether `0,051` is one number. No program pads a second column with zeros."""
+def _fractions(table: Table) -> list[str]:
+    """The second column, if each row could as well be one number with a decimal comma."""
     if table.separator != "," or len(table.names) != 2 or table.has_header:
-        return False
-    fractions = [row[1] for row in table.rows if len(row) == 2]
-    padded = any(re.fullmatch(r"0\d+", cell) for cell in fractions)
-    return all(cell.isdecimal() for cell in fractions) and padded
+        return []
+    rows = [row for row in table.rows if len(row) == 2]
+    could = all(re.fullmatch(r"-?\d{1,8},\d+", ",".join(row)) for row in rows)
+    return [row[1] for row in rows] if could else []
+
+
+def _is_one_decimal_column(table: Table) -> bool:
+    """As in `0,051`: no program pads a second column with zeros."""
+    return any(re.fullmatch(r"0\d+", cell) for cell in _fractions(table))
+
+
+def _may_be_one_decimal_column(table: Table, head: Sequence[str]) -> bool:
+    """The line above the rows is then its heading, and else a title."""
+    above = head[table.first_line - 1] if table.first_line else ""
+    headed = bool(above.strip()) and "," not in above
+    return headed and bool(_fractions(table)) and not _is_one_decimal_column(table)
