@@ -62,6 +62,10 @@ def main() -> None:
                 costs.setdefault(f"Bag to {suffix}", []).append(cost("export", bag, "--out", file))
                 back = cost("import", file, "--out", Path(folder, "back"))
                 costs.setdefault(f"{suffix} to bag", []).append(back)
+                if suffix == ".csv":
+                    Path(f"{file}.json").unlink()
+                    bare = cost("import", file, "--out", Path(folder, "back"))
+                    costs.setdefault(".csv without its JSON to bag", []).append(bare)
                 file.unlink()
     print("| Work | An hour takes | Over 6 minutes | Peak memory |")
     for name, ((short_s, _), (long_s, peak_mb)) in costs.items():

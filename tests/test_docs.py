@@ -30,7 +30,7 @@ def test_every_message_field_has_a_unit():
 
 
 def test_every_command_option_and_rig_argument():
-    text = page("commands")
+    text = page("commands") + page("files")
     (commands,) = (a for a in make_parser()._actions if isinstance(a, argparse._SubParsersAction))
     for name, parser in commands.choices.items():
         assert f"## emg {name}" in text

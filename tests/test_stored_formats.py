@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from emg_actuation.description import load_description
+from emg_datasets.read import read_recording
 from emg_signal.chain import decode
 from emg_signal.model import load_model
 from emg_signal.settings import shipped
@@ -19,6 +20,19 @@ def test_models_decode_simulated_emg(path, unseen):
     decisions = list(decode(load_model(path), unseen.stream, unseen.frames()))
     labels = unseen.labels_at(np.array([decision.sample for decision in decisions]))
     assert balanced_accuracy(labels, [decision.gesture for decision in decisions]) > 0.9
+
+
+@pytest.mark.parametrize(
+    "name", ["bag_v1", *(f"export_v1.{s}" for s in ("csv", "h5", "npz", "edf"))]
+)
+def test_recordings(name):
+    recording = read_recording(STORED / name)
+    assert str(recording.stream) == "2 channels of raw EMG at 500 Hz in V"
+    assert recording.index.tolist() == [*range(21), *range(30, 46)]
+    assert recording.cues()[:4] == [(0, "rest"), (6, "=1+2"), (15, "'=x"), (36, "rest")]
+    expected = np.float32([[1.79, 1.791], [2.4, np.nan], [2.454, 2.455]])
+    np.testing.assert_array_equal(recording.samples[[0, 12, -1]], expected)
+    assert recording.metadata["pseudonym"] == "007"
 
 
 def test_gestures_and_joints():

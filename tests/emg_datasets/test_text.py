@@ -47,6 +47,9 @@ CLEAN = table("Time (ms),EMG 1,EMG 2,Gesture", "{ms},{a},{b},{name}")
         (table("t,a,b,class\ns,,,", "{s},{a},{b},{name}"), {}),
         (table(",timestamp,emg1,emg2,acc_x,label", "{n},{ms}000,{a},{b},9.8,{name}"), {}),
         (table("# t a b label", "{s} {a} {b} {name}"), {}),
+        (table("time,1,2,label", "{s},{a},{b},{name}"), {}),
+        (table("t,a,b,label\n(sec),(a.u.),(a.u.),", "{s},{a},{b},{name}"), {}),
+        (table("0,1,2", "{a},{b},{name}"), {"rate": 500}),
         (table("sample|a|b|label", "{n}|{a}|{b}|{name}"), {"rate": 500}),
         (table("", "{a},{b},{name}"), {"rate": 500}),
         (table("", '"{name}";"{a}";"{b}"').replace(".", ","), {"rate": 500}),
@@ -109,7 +112,7 @@ def test_a_legacy_code_page_is_named_and_not_guessed(read):
         (CLEAN, {"label_column": "gestur"}, "did you mean gesture"),
         (CLEAN, {"channel_columns": "1,1"}, "no column twice"),
         (table("", "{a}," * 70), {"rate": 500}, "1 to 64 channels"),
-        ("t;a\n0;1,5\n0,002;1.234,5\n", {}, "line 3.*thousands separators"),
+        ("t;a\n0;1,5\n0,002;1.234,5\n0,004;2\n", {}, "line 3.*thousands separators"),
         ("EMG\n2,5\n1,25\n", {"rate": 500}, "--separator tab"),
     ],
     ids=lambda value: str(value)[:24],
@@ -130,6 +133,15 @@ def test_damaged_rows_are_counted_and_located_and_keep_their_time(read, timed):
     lines[5:25] = ["?\n"] * 20
     with pytest.raises(InputError, match=r"line 6.*22 of 200 rows are damaged"):
         read("".join(lines))
+
+
+@pytest.mark.parametrize("header", ["", "a,b"])
+def test_a_damaged_first_row_is_neither_a_title_nor_a_header(read, header):
+    text = table(header, "{a},{b}").replace(str(VALUES[0, 0]), "#DIV/0!", 1)
+    recording = read(text, rate=500)
+    assert np.isnan(recording.samples[0]).all()
+    np.testing.assert_array_equal(recording.samples[1:], VALUES[1:])
+    assert f"1 damaged row(s) count as missing: line {1 + bool(header)}" in recording.notes[0]
 
 
 def test_a_flexvolt_export(read):

@@ -11,6 +11,7 @@ from emg_signal.errors import InputError
 
 MAX_LINE_LENGTH = 65_536
 _NO_READING = {"", "na", "n/a", "#n/a", "null"}
+_GROUPED = re.compile(r"\s*-?\d{1,3}([.,' \xa0\u202f]\d{3})+([.,]\d+)?\s*")
 
 
 def numbered_lines(stream: TextIO, source: str) -> Iterator[tuple[int, str]]:
@@ -38,6 +39,15 @@ def number(cell: str) -> float | None:
         return float(text.replace(",", ".").replace("\u2212", "-"))
     except ValueError:
         return None
+
+
+def has_thousands_marks(cell: str) -> bool:
+    return number(cell) is None and bool(_GROUPED.fullmatch(cell))
+
+
+def is_numeral(cell: str) -> bool:
+    """Whether it is meant as a number, though it may be one that is refused."""
+    return number(cell) is not None or has_thousands_marks(cell)
 
 
 def column_name(cell: str) -> str:

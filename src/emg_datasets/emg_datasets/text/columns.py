@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Literal
 
 from emg_datasets.options import SECONDS_PER, VOLTS_PER, ReadOptions, unit_named
-from emg_datasets.text.cells import column_name, number
+from emg_datasets.text.cells import column_name, is_numeral, number
 from emg_datasets.text.table import Table
 from emg_signal.errors import InputError
 from emg_signal.settings import suggest
@@ -53,8 +53,8 @@ class _Chooser:
         return [number(cell) for cell in cells if cell.strip()]
 
     def is_numeric(self, column: int) -> bool:
-        values = self.values(column)
-        return 2 * values.count(None) < len(values)
+        cells = [row[column] for row in self._table.rows if column < len(row)]
+        return 2 * sum(map(is_numeral, filter(str.strip, cells))) > len(self.values(column))
 
     def rises(self, column: int) -> bool:
         values = [value for value in self.values(column) if value is not None]
@@ -144,22 +144,25 @@ class _Chooser:
             )
 
 
-def _is_logger(table: Table, file_name: str) -> bool:
-    if table.has_header:
-        return [name.replace("_", "") for name in table.names] == ["timestamp", "rawvalue"]
-    if len(table.names) != 2:
-        return False
+def _logger_columns(table: Table, file_name: str) -> tuple[int, int] | None:
+    """Those of time and value, if the MyoWare logger wrote the table."""
+    names = [name.replace("_", "") for name in table.names]
+    if "timestamp" in names and "rawvalue" in names:
+        return names.index("timestamp"), names.index("rawvalue")
+    if table.has_header or len(names) != 2:
+        return None
     # The file may have been renamed. Nothing else starts its rows with so large a whole number.
-    stamped = sum(bool(re.fullmatch(r"\s*\d{9,20}\s*", row[0])) for row in table.rows)
-    return file_name.lower().startswith("emg_log_") or 2 * stamped > len(table.rows)
+    stamped = sum(bool(re.fullmatch(r"\s*\d{9,20}([.,]0*)?\s*", row[0])) for row in table.rows)
+    named = file_name.lower().startswith("emg_log_")
+    return (0, 1) if named or 2 * stamped > len(table.rows) else None
 
 
 def choose_columns(table: Table, options: ReadOptions, file_name: str, source: str) -> Columns:
     names = table.names
-    if _is_logger(table, file_name) and not (options.channel_columns or options.time_column):
-        time = None if options.rate else 0
-        return Columns("logger", [1], ["ch0"], [options.unit or "counts"], time, "ms", None)
-    chooser = _Chooser(table, options, source)
+    chooser, logged = _Chooser(table, options, source), _logger_columns(table, file_name)
+    if logged and not (options.channel_columns or options.time_column):
+        time, unit = None if options.rate else logged[0], options.unit or "counts"
+        return Columns("logger", [logged[1]], ["ch0"], [unit], time, "ms", chooser.label())
     time, label = chooser.time(), chooser.label()
     raw = [at for at, name in enumerate(names) if "raw" in name]
     flexvolt = bool(raw) and len(raw) == sum("process" in name for name in names)

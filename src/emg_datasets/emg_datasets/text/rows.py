@@ -10,7 +10,7 @@ import numpy as np
 from emg_datasets.options import VOLTS_PER, unit_named
 from emg_datasets.recording import UNLABELLED, LabelCoder
 from emg_datasets.spool import Spool
-from emg_datasets.text.cells import number
+from emg_datasets.text.cells import has_thousands_marks, number
 from emg_datasets.text.columns import Columns
 from emg_signal.arrays import to_float32
 from emg_signal.errors import InputError
@@ -142,7 +142,7 @@ class Rows:
 
     def _number(self, cell: str, column: int) -> float:
         value = number(cell)
-        if value is None and re.fullmatch(r"\s*-?\d{1,3}([.,' \xa0\u202f]\d{3})+[.,]\d+\s*", cell):
+        if has_thousands_marks(cell):
             raise ValueError(f"{cell.strip()!r} has thousands separators; save it without them")
         if value is None:
             raise _DamagedError(f"{self._names[column]} is {cell.strip()[:40]!r}, not a number")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from emg_datasets.options import unit_named
-from emg_datasets.text.cells import column_name, number, split
+from emg_datasets.text.cells import column_name, is_numeral, split
 from emg_signal.errors import InputError
 
 HEADER = "time_s,ch0,ch1,...,label"
@@ -67,8 +67,22 @@ def _trimmed(cells: list[str]) -> list[str]:
 def _is_row(cells: Sequence[str]) -> bool:
     """Mostly numbers. The others may be a label, a date or a remark."""
     filled = [cell for cell in cells if cell.strip()]
-    numbers = sum(number(cell) is not None for cell in filled)
+    numbers = sum(map(is_numeral, filled))
     return numbers > 0 and 2 * numbers >= len(filled) and not cells[0].startswith("#")
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    """Words, or words and the numbers of the channels, as in `time,1,2,3` and in `,0,1,2`."""
+    figures = [
+        cell.strip() for cell in cells if re.match(r"\W*\d", cell) and not cell[-1].isalpha()
+    ]
+    counting = any(figures == [str(n + first) for n in range(len(figures))] for first in (0, 1))
+    return not figures or (counting and len(figures) > (2 if len(figures) == len(cells) else 1))
+
+
+def _fits(cells: Sequence[str], width: int) -> bool:
+    """A row's last cell may be a label that others lack."""
+    return abs(len(cells) - width) <= (width > 1)
 
 
 def _try(head: Sequence[str], separator: str) -> Table | None:
@@ -78,39 +92,58 @@ def _try(head: Sequence[str], separator: str) -> Table | None:
     if not widths:
         return None
     width = widths.most_common(1)[0][0]
-    texts = min(sum(number(c) is None for c in cells) for _, cells in lines if _fits(cells, width))
-    fitting = [_fits(cells, width) for _, cells in lines]
-    for place, (at, cells) in enumerate(lines):
-        following = fitting[place : place + _SURE_ROWS]
-        # A title can be a word and a number, but then it has more words than the rows do.
-        like_the_rest = sum(number(cell) is None for cell in cells) <= texts + (width > 2)
-        if fitting[place] and like_the_rest and 2 * sum(following) > len(following):
-            rows = [cells for _, cells in lines[place:] if _fits(cells, width)]
-            above = [cells for _, cells in lines[:place]]
-            return _headed(separator, above, rows, at) if at <= MAX_TITLE_LINES else None
-    return None
+    sound = [_fits(cells, width) and _is_row(cells) for _, cells in lines]
+    rows = [cells for (_, cells), is_sound in zip(lines, sound, strict=True) if is_sound]
+    words = Counter(sum(not is_numeral(cell) for cell in row) for row in rows).most_common(1)[0][0]
+    # A title can be a word and a number, but then it has more words than the rows do.
+    starts = (
+        place
+        for place, (at, cells) in enumerate(lines)
+        if sound[place]
+        and at <= MAX_TITLE_LINES
+        and sum(not is_numeral(cell) for cell in cells) <= words
+        and 2 * sum(sound[place : place + _SURE_ROWS]) > len(sound[place : place + _SURE_ROWS])
+    )
+    if (place := next(starts, None)) is None:
+        return None
+    # Headings that are numbers look like a row, but the next row does not go on counting.
+    place += _is_header(lines[place][1]) and lines[place][1] not in rows[1:] and len(rows) > 2
+    return _headed(
+        separator, lines[:place], [cells for _, cells in lines[place:] if cells in rows], width
+    )
 
 
-def _fits(cells: Sequence[str], width: int) -> bool:
-    """A row's last cell may be a label that others lack."""
-    return abs(len(cells) - width) <= (width > 1) and _is_row(cells)
-
-
-def _headed(separator: str, above: list[list[str]], rows: list[list[str]], at: int) -> Table:
-    width = max(Counter(map(len, rows)).most_common(1)[0][0], min(map(len, rows)))
+def _headed(
+    separator: str, above: list[tuple[int, list[str]]], rows: list[list[str]], width: int
+) -> Table:
+    """Looks upwards from the first sound row, past damaged ones, for the header."""
+    first_line = above[-1][0] + 1 if above else 0
+    while above and len(above[-1][1]) == width and not _is_header(above[-1][1]):
+        first_line = above.pop()[0]
+    lines = [cells[1:] if separator == " " and cells[0] == "#" else cells for _, cells in above]
     units: list[str | None] = []
-    filled = [cell for cell in above[-1] if cell.strip()] if above else []
-    if len(above) > 1 and filled and all(map(unit_named, filled)):
-        units = list(map(unit_named, above.pop()))
-    for cells in reversed(above):
-        if separator == " " and cells[0] == "#":
-            cells = cells[1:]
-        if width <= len(cells) <= width + 1 and not _is_row(cells):
-            return Table(separator, list(map(column_name, cells)), True, at, units, rows)
-        if not cells or not cells[0].startswith("#"):
+    if len(lines) > 1 and 0 <= len(lines[-2]) - width <= 1 and _is_units(lines[-1]):
+        units = list(map(unit_named, lines.pop()))
+    for cells in reversed(lines):
+        if 0 <= len(cells) - width <= 1 and _is_header(cells):
+            if any(cell.strip() and not is_numeral(cell) for cell in cells) or not cells[0].strip():
+                names = [
+                    f"ch{c.strip()}" if c.strip().isdecimal() else column_name(c) for c in cells
+                ]
+                return Table(separator, names, True, first_line, units, rows)
             break
-    width = max(len(cells) for cells in rows if len(cells) <= width or number(cells[-1]) is None)
-    return Table(separator, list(map(str, range(width))), False, at, rows=rows)
+        if not (cells and cells[0].startswith("#")):
+            break
+    longest = max(len(row) for row in rows if len(row) <= width or not is_numeral(row[-1]))
+    return Table(separator, list(map(str, range(longest))), False, first_line, rows=rows)
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    """Such as `ms,mV,g`, or any words in brackets."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    return all(len(cell) <= 4 or cell[0] in "([" or unit_named(cell) for cell in filled) and any(
+        cell[0] in "([-" or unit_named(cell) for cell in filled
+    )
 
 
 def _fractions(table: Table) -> list[str]:
