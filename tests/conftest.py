@@ -1,4 +1,5 @@
 import os
+import uuid
 from pathlib import Path
 
 import pytest
@@ -7,11 +8,19 @@ from hypothesis import settings
 from emg_drivers.sim.simulator import SimulatorSettings, simulate_recording
 from emg_signal.model import save_model
 from emg_training.recipe import load_recipe
-from emg_training.train import train
+from emg_training.train import run_training, train
 from making import ROOT
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def people(tmp_path_factory, monkeypatch):
+    """Keeps tests away from the user's own calibrations."""
+    data = tmp_path_factory.getbasetemp() / f"data-{uuid.uuid4()}"
+    monkeypatch.setenv("XDG_DATA_HOME", str(data))
+    return data / "emg_stack" / "people"
 
 
 @pytest.fixture
@@ -53,3 +62,13 @@ def model_path(model, tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "sim.emgmodel"
     save_model(model, path)
     return path
+
+
+@pytest.fixture(scope="session", params=["classic", "extended", "cascade", "default"])
+def any_model(training, request):
+    return run_training(training, load_recipe(request.param), validated=False).model
+
+
+@pytest.fixture(scope="session")
+def default_model(training):
+    return run_training(training, load_recipe("default"), validated=False).model

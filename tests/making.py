@@ -3,6 +3,7 @@
 import csv
 import subprocess
 import time
+from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 
@@ -38,6 +39,13 @@ def rough_recording():
         },
         clock=Clock(true_rate_hz=430, jitter_s=0.002, rates_hz=(420, 440), unplaced_loss=0.14),
     )
+
+
+def turned(recording, steps):
+    """As if the ring of all channels but the last, the bicep, had turned."""
+    samples = recording.samples.copy()
+    samples[:, :-1] = np.roll(samples[:, :-1], steps, axis=1)
+    return replace(recording, samples=samples)
 
 
 def write_csv(path, recording):

@@ -5,9 +5,11 @@ import pytest
 
 from emg_actuation.description import load_description
 from emg_datasets.read import read_recording
+from emg_signal.bicep_curve import load_calibration
 from emg_signal.chain import decode
 from emg_signal.model import load_model
 from emg_signal.settings import shipped
+from emg_training.recalibration.refit import Remembered
 from emg_training.recipe import load_recipe
 from emg_training.scoring import balanced_accuracy
 from making import ROOT
@@ -15,7 +17,9 @@ from making import ROOT
 STORED = ROOT / "tests" / "stored"
 
 
-@pytest.mark.parametrize("path", [STORED / "model_v1.emgmodel", shipped("sim.emgmodel")])
+@pytest.mark.parametrize(
+    "path", [STORED / "model_v1.emgmodel", STORED / "model_v2.emgmodel", shipped("sim.emgmodel")]
+)
 def test_models_decode_simulated_emg(path, unseen):
     decisions = list(decode(load_model(path), unseen.stream, unseen.frames()))
     labels = unseen.labels_at(np.array([decision.sample for decision in decisions]))
@@ -33,6 +37,16 @@ def test_recordings(name):
     expected = np.float32([[1.79, 1.791], [2.4, np.nan], [2.454, 2.455]])
     np.testing.assert_array_equal(recording.samples[[0, 12, -1]], expected)
     assert recording.metadata["pseudonym"] == "007"
+
+
+def test_a_model_of_version_1_keeps_its_digest_and_one_of_version_2_its_memory():
+    assert load_model(STORED / "model_v1.emgmodel").card.front_end.digest == "fdaf07cc4008d67f"
+    assert Remembered.by(load_model(STORED / "model_v2.emgmodel")).rows.shape == (640, 45)
+
+
+def test_bicep_calibration():
+    calibration = load_calibration(STORED / "bicep_v1.yaml")
+    assert (calibration.channel, calibration.angle_rad(0.055)) == (3, pytest.approx(0.9))
 
 
 def test_gestures_and_joints():

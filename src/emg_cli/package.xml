@@ -6,6 +6,7 @@
   <maintainer email="maintainers@example.org">emg_stack maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>action_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>emg_actuation</exec_depend>
   <exec_depend>emg_datasets</exec_depend>

@@ -6,11 +6,14 @@
   <maintainer email="maintainers@example.org">emg_stack maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>emg_datasets</exec_depend>
   <exec_depend>emg_msgs</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
   <exec_depend>emg_signal</exec_depend>
+  <exec_depend>emg_training</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -8,7 +8,9 @@ find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ArmCommand.msg
   msg/Bicep.msg
+  msg/BicepAngle.msg
   msg/Cue.msg
+  msg/Effort.msg
   msg/EmgFrame.msg
   msg/EmgInfo.msg
   msg/Envelope.msg
@@ -17,6 +19,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Quality.msg
   msg/StimulatorStatus.msg
   srv/Measure.srv
+  action/Recalibrate.action
   DEPENDENCIES std_msgs
 )
 

@@ -12,7 +12,8 @@ from making import rechunk
 
 @settings(max_examples=10)
 @given(sizes=st.lists(st.integers(1, 400), min_size=1), bad=st.integers(0, 899))
-def test_decisions_do_not_depend_on_chunking(model, unseen, sizes, bad):
+def test_decisions_do_not_depend_on_chunking(any_model, unseen, sizes, bad):
+    model = any_model
     first = unseen.samples[3500:4400].copy()
     first[bad, 1] = np.nan
     frames = [(3500, first), (4433, unseen.samples[4433:5000])]
@@ -21,10 +22,20 @@ def test_decisions_do_not_depend_on_chunking(model, unseen, sizes, bad):
     assert list(decode(model, unseen.stream, rechunk(frames, sizes))) == whole
 
 
-def test_a_decision_never_depends_on_later_samples(model, unseen):
-    whole = list(decode(model, unseen.stream, unseen.frames()))
-    start = list(decode(model, unseen.stream, [(0, unseen.samples[:4100])]))
-    assert start == whole[:159]
+@pytest.mark.parametrize("cut", [150, 4099, 4100, 6010])
+def test_changing_later_samples_never_changes_an_earlier_decision(any_model, unseen, cut):
+    samples = unseen.samples[:7000]
+    changed = np.vstack([samples[:cut], 9 * samples[cut:][::-1]])
+    changed[-50] = np.nan
+    whole, other, short = (
+        list(decode(any_model, unseen.stream, [(0, each)]))
+        for each in (samples, changed, samples[:cut])
+    )
+    count = (cut - 150) // 25 + 1
+    assert whole[:count] == other[:count] == short
+    assert (
+        whole[count].probabilities != other[count].probabilities or whole[count:] != other[count:]
+    )
 
 
 def test_a_bad_bicep_channel_leaves_the_hand_working(model, unseen):

@@ -17,6 +17,7 @@ def edited(source, target, edit):
         edit(card)
         new.writestr("model.json", json.dumps(card))
         new.writestr("classifier.onnx", old.read("classifier.onnx"))
+        new.writestr("memory.f32", old.read("memory.f32"))
     return target
 
 
@@ -27,7 +28,7 @@ def test_a_model_comes_back_as_it_was_saved(model, model_path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda card: card.update(format_version=2), "version 2.*update emg_stack"),
+        (lambda card: card.update(format_version=3), "version 3.*update emg_stack"),
         (lambda card: card.pop("format_version"), "damaged"),
         (lambda card: card.pop("classes"), "classes is missing"),
         (lambda card: card["front_end"].update(channels=[0, 9]), "no channel 9"),

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bucky_accuracy import split_accuracy
+from decoder_tasks import accuracy
 from emg_drivers.sim.simulator import SimulatorSettings, simulate_recording
 from emg_signal.chain import decode
 from emg_signal.classifier import Classifier
@@ -13,8 +13,9 @@ from emg_training.lda import fit_lda
 from emg_training.mains import find_mains_hz
 from emg_training.recipe import load_recipe
 from emg_training.scoring import balanced_accuracy, recalls
-from emg_training.train import train
+from emg_training.train import run_training, train
 from emg_training.validation import make_folds
+from public_data import TASKS
 
 CLASSIC = load_recipe("classic")
 
@@ -39,18 +40,21 @@ def test_onnx_agrees_with_scikit_learn(training, unseen, recipe, two_classes):
     assert [model.card.classes[n] for n in found.argmax(axis=1)] == list(pipeline.predict(rows))
 
 
-@pytest.mark.parametrize(("channel_count", "rate_hz"), [(1, 2000), (3, 860), (8, 200)])
-def test_other_rates_and_channel_counts(channel_count, rate_hz):
+@pytest.mark.parametrize("name", ["extended", "cascade", "default"])
+@pytest.mark.parametrize(("channel_count", "rate_hz"), [(1, 2000), (3, 860), (8, 200), (12, 100)])
+def test_other_rates_and_channel_counts(channel_count, rate_hz, name):
     shape = {"channel_count": channel_count, "rate_hz": rate_hz}
-    model = train([simulated(40, seed=1, **shape)], load_recipe("extended"))
+    model = run_training([simulated(40, seed=1, **shape)], load_recipe(name), validated=False).model
     test = simulated(seed=2, **shape)
     decisions = list(decode(model, test.stream, test.frames()))
     labels = test.labels_at(np.array([decision.sample for decision in decisions]))
     assert balanced_accuracy(labels, [decision.instant for decision in decisions]) > 0.7
 
 
-def test_extended_reaches_83_percent_on_the_bucky_split(bucky):
-    assert np.mean(list(split_accuracy(bucky, "extended").values())) >= 0.83
+def test_the_recipes_keep_their_accuracy_on_the_bucky_split(bucky):
+    names = ("extended", "cascade", "default")
+    extended, cascade, default = (accuracy(bucky.parent, TASKS[0], load_recipe(n)) for n in names)
+    assert (extended >= 83, cascade >= extended - 3, default >= 88) == (True, True, True)
 
 
 def test_training_is_repeatable_and_leaves_the_bicep_out(training, model):

@@ -57,6 +57,17 @@ class Arm:
             targets[name] = joint.max_rad if flexed else joint.min_rad
         self._follow("bicep", targets, hold_reason, age_s, now_s)
 
+    def on_bicep_angle(
+        self, angle_rad: float, hold_reason: str, age_s: float, now_s: float
+    ) -> None:
+        targets = {}
+        if not math.isfinite(angle_rad):
+            hold_reason = hold_reason or "the bicep's angle is not finite"
+        elif name := self._description.bicep_joint:
+            joint = self._description.joints[name]
+            targets[name] = min(max(angle_rad, joint.min_rad), joint.max_rad)
+        self._follow("bicep", targets, hold_reason, age_s, now_s)
+
     def stand_still(self, now_s: float) -> None:
         """Time that passed with no decision is not made up for by the next step."""
         self._stepped_s = now_s

@@ -11,7 +11,7 @@ from sensor_msgs.msg import JointState
 
 from emg_actuation.arm import Arm, ArmSettings
 from emg_actuation.description import ArmDescription, load_description
-from emg_msgs.msg import ArmCommand, Bicep, Gesture
+from emg_msgs.msg import ArmCommand, Bicep, BicepAngle, Gesture
 from emg_runtime import qos
 from emg_runtime.health import Level, Status
 from emg_runtime.messages import NS_PER_S, from_stamp, to_stamp
@@ -48,6 +48,8 @@ class ActuationNode(StackNode[ActuationParameters]):
         self._states = self.create_publisher(JointState, "joint_states", qos.STREAM)
         self._commands = self.create_publisher(ArmCommand, "joint_commands", qos.NEWEST)
         self.create_subscription(Gesture, "gesture", self._on_gesture, qos.NEWEST)
+        self.create_subscription(BicepAngle, "bicep/angle", self._on_angle, qos.NEWEST)
+        self._is_proportional = False
         self.create_subscription(Bicep, "bicep", self._on_bicep, qos.NEWEST)
         self._idle = self.steady_timer(self.settings.timeout_s, self._on_idle)
 
@@ -73,7 +75,7 @@ class ActuationNode(StackNode[ActuationParameters]):
         reason = self._arm.hold_reason(source, now_s)
         return reason and f"the {_PART_OF[source]} holds still: {reason}"
 
-    def _times(self, decision: Gesture | Bicep) -> tuple[int, float, float]:
+    def _times(self, decision: Gesture | Bicep | BicepAngle) -> tuple[int, float, float]:
         """ROS time, the decision's age, and steady time."""
         now_ns = self.get_clock().now().nanoseconds
         return now_ns, (now_ns - from_stamp(decision.header.stamp)) / NS_PER_S, time.monotonic()
@@ -83,12 +85,22 @@ class ActuationNode(StackNode[ActuationParameters]):
         self._arm.on_gesture(decision.gesture, decision.hold_reason, age_s, now_s)
         self._send("gesture", decision, now_ns, now_s)
 
+    def _on_angle(self, decision: BicepAngle) -> None:
+        self._is_proportional = True
+        now_ns, age_s, now_s = self._times(decision)
+        self._arm.on_bicep_angle(decision.angle, decision.hold_reason, age_s, now_s)
+        self._send("bicep", decision, now_ns, now_s)
+
     def _on_bicep(self, decision: Bicep) -> None:
+        if self._is_proportional:  # If the angles stop, the elbow holds; it must not swing fully.
+            return
         now_ns, age_s, now_s = self._times(decision)
         self._arm.on_bicep(decision.flexed, decision.hold_reason, age_s, now_s)
         self._send("bicep", decision, now_ns, now_s)
 
-    def _send(self, source: str, decision: Gesture | Bicep, now_ns: int, now_s: float) -> None:
+    def _send(
+        self, source: str, decision: Gesture | Bicep | BicepAngle, now_ns: int, now_s: float
+    ) -> None:
         if not self._arm.hold_reason(source, now_s):
             command = ArmCommand(
                 header=decision.header,

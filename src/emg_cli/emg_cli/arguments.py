@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from emg_signal.errors import one_line
 
-DEFAULT_RECIPE = "extended"
+DEFAULT_RECIPE = "default"
 DEMO_SIM_S = 30.0
 
 Command = Callable[[str, str], argparse.ArgumentParser]
@@ -41,19 +41,30 @@ def _add_output(parser: argparse.ArgumentParser, name: str, text: str, required:
     parser.add_argument("--force", action="store_true", help="replace the output if it exists")
 
 
-def _add_training(parser: argparse.ArgumentParser) -> None:
+def _add_training(parser: argparse.ArgumentParser, one_recipe: bool = True) -> None:
     parser.add_argument(
         "--channels",
         type=_channels,
         metavar="0,1,2",
         help="channels to decode (default: all but the bicep)",
     )
+    if one_recipe:
+        parser.add_argument(
+            "--recipe",
+            default=DEFAULT_RECIPE,
+            metavar="NAME",
+            help="default, classic, extended, cascade, or the path of a recipe's YAML file",
+        )
     parser.add_argument(
-        "--recipe",
-        default=DEFAULT_RECIPE,
-        metavar="NAME",
-        help="classic, extended, or the path of a recipe's YAML file (default: %(default)s)",
+        "--with",
+        dest="options",
+        default="",
+        metavar="A,B",
+        help="align, shift, trim, augment, normalise, mpf, reinhard or relative_amplitude",
     )
+    parser.add_argument("--labels", default="", metavar="A,B", help="train on only these")
+    parser.add_argument("--hop", type=_seconds, metavar="S", help="time between two decisions")
+    parser.add_argument("--seed", type=int, metavar="N", help="in place of the recipe's")
     parser.add_argument(
         "--mains",
         type=int,
@@ -124,6 +135,79 @@ def _add_dataset_commands(command: Command) -> None:
     _add_reading(inspect)
 
 
+def _add_model_commands(command: Command) -> None:
+    train = command("train", "Fit a model to labelled recordings, and validate it")
+    train.add_argument("recordings", type=Path, nargs="+", metavar="RECORDING")
+    _add_output(train, "MODEL", "the model file to write", required=True)
+    train.add_argument("--report", type=Path, metavar="FILE.html", help="default: MODEL.html")
+    train.add_argument("--no-report", action="store_true", help="write only the model")
+    _add_training(train)
+    _add_reading(train)
+
+    predict = command("predict", "Decode a recording as the live nodes would")
+    predict.add_argument("model", type=Path, metavar="MODEL")
+    predict.add_argument("recording", type=Path, metavar="RECORDING")
+    _add_output(predict, "FILE.csv", "the table to write, with a row per hop", required=True)
+    _add_reading(predict)
+
+    evaluate = command("evaluate", "Score a model on labelled recordings")
+    evaluate.add_argument("model", type=Path, metavar="MODEL")
+    evaluate.add_argument("recordings", type=Path, nargs="+", metavar="RECORDING")
+    evaluate.add_argument("--json", action="store_true", help="print the scores as JSON")
+    _add_reading(evaluate)
+
+    compare = command("compare", "Rank recipes and other classifiers on labelled recordings")
+    compare.add_argument("recordings", type=Path, nargs="+", metavar="RECORDING")
+    compare.add_argument(
+        "--recipes",
+        default="default,classic,extended,cascade",
+        metavar="A,B",
+        help="default: %(default)s",
+    )
+    _add_training(compare, one_recipe=False)
+    _add_reading(compare)
+
+
+def _add_calibration_commands(command: Command) -> None:
+    again = command("recalibrate", "Adapt a model after the electrodes have moved")
+    again.add_argument("model", type=Path, nargs="?", metavar="MODEL")
+    again.add_argument("recording", type=Path, nargs="?", metavar="RECORDING")
+    _add_output(again, "MODEL", "the model file to write", required=False)
+    again.add_argument(
+        "--mode",
+        choices=("rest", "cued", "unlabelled"),
+        help="default: by the labels; cued if live",
+    )
+    again.add_argument(
+        "--live", action="store_true", help="on the running classifier, with prompts"
+    )
+    again.add_argument("--duration", type=_seconds, metavar="S", help="live: of each prompt")
+    again.add_argument("--namespace", default="/", help="live: of the rig")
+    _add_network(again)
+    _add_reading(again)
+
+    bicep = command("calibrate", "Calibrate a person's bicep for proportional control of the elbow")
+    bicep.add_argument("person", metavar="PERSON", help="a pseudonym")
+    bicep.add_argument(
+        "assignments", nargs="*", metavar="name:=value", help="as for `emg up stream`"
+    )
+    bicep.add_argument(
+        "--curve",
+        choices=("line", "quadratic"),
+        default="line",
+        help="to one hard effort, or through three angles",
+    )
+    bicep.add_argument("--channel", type=int, metavar="N", help="default: the one named bicep")
+    bicep.add_argument("--repetitions", type=int, default=2, metavar="N", help="of each hold")
+    bicep.add_argument(
+        "--hold", type=_seconds, default=3.0, metavar="S", help="of a hold and a rest"
+    )
+    bicep.add_argument("--recording", type=Path, help="take the holds from this, not from a device")
+    bicep.add_argument("--force", action="store_true", help="replace the person's calibration")
+    bicep.add_argument("--headless", action="store_true", help="print a line per cue, and no view")
+    _add_network(bicep)
+
+
 def _add_network(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--network", action="store_true", help="let other computers see and command the nodes"
@@ -165,18 +249,8 @@ def make_parser() -> argparse.ArgumentParser:
     up.add_argument("--show-args", action="store_true", help="list the rig's arguments and exit")
     _add_network(up)
 
-    train = command("train", "Fit a model to labelled recordings, and validate it")
-    train.add_argument("recordings", type=Path, nargs="+", metavar="RECORDING")
-    _add_output(train, "MODEL", "the model file to write", required=True)
-    _add_training(train)
-    _add_reading(train)
-
-    predict = command("predict", "Decode a recording as the live nodes would")
-    predict.add_argument("model", type=Path, metavar="MODEL")
-    predict.add_argument("recording", type=Path, metavar="RECORDING")
-    _add_output(predict, "FILE.csv", "the table to write, with a row per hop", required=True)
-    _add_reading(predict)
-
+    _add_model_commands(command)
+    _add_calibration_commands(command)
     _add_dataset_commands(command)
 
     emulate = command("emulate", "Put a stock device on a pseudo-terminal, and print its port")
@@ -211,10 +285,10 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     arguments, extra = parser.parse_known_args(words)
     # argparse ends a list of positional arguments at the first option.
     if extra and not any(word.startswith("-") for word in extra):
-        if arguments.command in ("up", "collect"):
+        if arguments.command in ("up", "collect", "calibrate"):
             arguments.assignments = [*arguments.assignments, *extra]
             return arguments
-        if arguments.command == "train":
+        if arguments.command in ("train", "evaluate", "compare"):
             arguments.recordings += map(Path, extra)
             return arguments
     if extra:

@@ -5,21 +5,12 @@ from collections.abc import Sequence
 
 from emg_cli.progress_bar import progress_bar
 from emg_cli.recordings import read_options
+from emg_cli.tables import print_table
 from emg_datasets.inspection.measures import measure
 from emg_datasets.inspection.summary import Summary, summarise
 from emg_datasets.read import read_recording
 from emg_signal.errors import one_line
 from emg_signal.files import check_writable, replacing
-
-
-def print_table(rows: Sequence[Sequence[str]]) -> None:
-    cells = [[one_line(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        print(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        )
-    print()
 
 
 def _print(summary: Summary, notes: Sequence[str]) -> None:

@@ -26,7 +26,11 @@ _NEED_ROS = ("collect", "demo", "up")
 
 def _run(words: Sequence[str]) -> None:
     arguments = parse(words)
-    if arguments.command in _NEED_ROS and importlib.util.find_spec("rclpy") is None:
+    live = getattr(arguments, "live", False)
+    guided = arguments.command == "calibrate" and not arguments.recording
+    if (live or guided or arguments.command in _NEED_ROS) and importlib.util.find_spec(
+        "rclpy"
+    ) is None:
         raise InputError(
             f"emg {arguments.command} needs ROS 2 Jazzy, and none is set up here; install and "
             "source it (https://docs.ros.org/en/jazzy/Installation.html)"

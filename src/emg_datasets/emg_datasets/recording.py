@@ -1,5 +1,6 @@
 """The Recording type that every command works on."""
 
+import hashlib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -64,6 +65,11 @@ class Recording:
         """The first sample and the label of each stretch of one label."""
         starts = self.index[[start for start, _ in runs(self.labels)]]
         return list(zip(starts.tolist(), self.labels_at(starts), strict=True))
+
+    @property
+    def digest(self) -> str:
+        """Of the samples alone."""
+        return hashlib.sha256(np.ascontiguousarray(self.samples).data).hexdigest()[:16]
 
     def same_samples(self, other: "Recording") -> bool:
         return np.array_equal(self.samples, other.samples, equal_nan=True)

@@ -1,4 +1,4 @@
-"""The classifier node: emg/features to gesture."""
+"""The classifier node: emg/features to gesture and effort."""
 
 import time
 from array import array
@@ -7,47 +7,74 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import Field
+from std_msgs.msg import String
 
-from emg_decoding.model_parameter import ModelParameter
+from emg_decoding.model_parameter import FRONT_END_TOPIC, ModelParameter
 from emg_decoding.quality_gate import follow_quality
-from emg_msgs.msg import Features, Gesture
+from emg_decoding.recalibration_server import RecalibrationServer
+from emg_msgs.msg import Effort, Features, Gesture
 from emg_runtime import qos
 from emg_runtime.health import Level, Silence, Status
 from emg_runtime.node import StackNode
 from emg_signal.classifier import Classifier
 from emg_signal.errors import InputError
+from emg_signal.model import Model
+from emg_signal.people import NOBODY, folder_of
 
 
-class ClassifierNode(StackNode[ModelParameter]):
+class ClassifierParameters(ModelParameter):
+    person: str = Field("", description="Whose folder gets the recalibrated models")
+
+    def check_files(self) -> None:
+        super().check_files()
+        folder_of(self.person or NOBODY)
+
+
+class ClassifierNode(StackNode[ClassifierParameters]):
     NAME = "classifier"
-    SETTINGS = ModelParameter
+    SETTINGS = ClassifierParameters
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         model = self.settings.load()
         self.hardware_id = Path(self.settings.model).name
-        self._classes = model.card.classes
-        self._front_end = model.card.front_end
-        self._digest = self._front_end.digest
-        self._classifier = Classifier(model)
         self._silence = Silence("emg/features")
         self._hold_reason = ""
         self._decisions = 0
         self._publisher = self.create_publisher(Gesture, "gesture", qos.STREAM)
+        self._efforts = self.create_publisher(Effort, "effort", qos.STREAM)
+        self._front_ends = self.create_publisher(String, FRONT_END_TOPIC, qos.LATCHED)
+        self._adopt(model)
         self._gate = follow_quality(self)
         self.create_subscription(Features, "emg/features", self._on_features, qos.STREAM)
+        person = self.settings.person or NOBODY
+        self._recalibration = RecalibrationServer(self, person, lambda: self._model, self._adopt)
+
+    def destroy_node(self) -> None:
+        self._recalibration.close()
+        super().destroy_node()
 
     def status(self) -> Status:
         if silent := self._silence.status(time.monotonic()):
             return silent
         if self._hold_reason:
             return Status(Level.WARN, f"holding: {self._hold_reason}")
-        return Status(Level.OK, f"telling apart {', '.join(self._classes)}")
+        return Status(Level.OK, f"telling apart {', '.join(self._model.card.classes)}")
 
     def figures(self) -> Mapping[str, object]:
         return {"decisions": self._decisions}
 
+    def _adopt(self, model: Model) -> None:
+        """It may read the channels in another order, which the features node then has to follow."""
+        front_end = model.card.front_end
+        self._model, self._classifier, self._digest = model, Classifier(model), front_end.digest
+        self._other_turns = {each.digest for each in front_end.turns()} - {self._digest}
+        self._front_ends.publish(String(data=front_end.model_dump_json()))
+
     def _on_features(self, features: Features) -> None:
+        if features.front_end in self._other_turns:
+            return
         values = np.frombuffer(features.values, dtype=np.float32)
         if (features.front_end, len(values)) != (self._digest, self._classifier.feature_count):
             raise InputError(
@@ -55,20 +82,24 @@ class ClassifierNode(StackNode[ModelParameter]):
                 "features and classifier nodes one model, and each rig its own namespace"
             )
         self._silence.heard(time.monotonic())
-        decision = self._classifier.push(features.sample, values)
-        channels, rate_hz = self._front_end.channels, self._front_end.stream.rate_hz
+        decision, card = self._classifier.push(features.sample, values), self._model.card
+        channels, rate_hz = card.front_end.channels, card.front_end.stream.rate_hz
         fault = self._gate.hold_reason(decision.sample, channels, rate_hz)
-        self._hold_reason = decision.hold_reason or fault
+        self._hold_reason = (
+            decision.hold_reason or fault or "recalibrating" * self._recalibration.busy
+        )
+        shared = {"header": features.header, "sample": decision.sample, "gesture": decision.gesture}
         self._publisher.publish(
             Gesture(
-                header=features.header,
-                sample=decision.sample,
                 instant=decision.instant,
-                gesture=decision.gesture,
                 confidence=decision.confidence,
                 hold_reason=self._hold_reason,
-                classes=self._classes,
+                classes=card.classes,
                 probabilities=array("f", decision.probabilities),
+                **shared,
             )
+        )
+        self._efforts.publish(
+            Effort(effort=0.0 if self._hold_reason else decision.effort, **shared)
         )
         self._decisions += 1

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from emg_decoding.model_parameter import ModelParameter
+from std_msgs.msg import String
+
+from emg_decoding.model_parameter import FRONT_END_TOPIC, ModelParameter
 from emg_msgs.msg import Features
 from emg_runtime import qos
 from emg_runtime.health import Level, Status
@@ -22,6 +24,14 @@ class FeaturesNode(StreamNode[ModelParameter]):
         self._front_end = self.settings.load().card.front_end
         self._digest = self._front_end.digest
         self._publisher = self.create_publisher(Features, "emg/features", qos.STREAM)
+        self.create_subscription(String, FRONT_END_TOPIC, self._on_front_end, qos.LATCHED)
+
+    def _on_front_end(self, wanted: String) -> None:
+        """After a recalibration has found the ring turned. Anything else is another model."""
+        for turned in self._front_end.turns()[1:]:
+            if turned.model_dump_json() == wanted.data:
+                self._front_end, self._digest = turned, turned.digest
+                self._features = FeatureStream(turned)
 
     def on_stream(self, stream: Stream) -> None:
         self._front_end.check_fits(stream, f"the {self.hardware_id} stream")

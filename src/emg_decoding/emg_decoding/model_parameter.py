@@ -7,6 +7,9 @@ from pydantic import Field, model_validator
 from emg_signal.model import Model, load_model
 from emg_signal.settings import Settings
 
+FRONT_END_TOPIC = "emg/front_end"
+"""The features that the classifier wants, as JSON."""
+
 
 class ModelParameter(Settings):
     model: str = Field("", description="Path of the model file")

@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 import rclpy
+from rclpy.action import ActionServer
 from rclpy.event_handler import EventHandler
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
@@ -23,7 +24,7 @@ _POLL_S = 0.1
 
 
 class _Executor(SingleThreadedExecutor):  # type: ignore[misc]
-    """Looks at services and QoS events only once per poll.
+    """Looks at services, actions and QoS events only once per poll.
 
     rclpy builds its wait set anew, in Python, for every message. A rig has some ninety of these
     mostly idle entities, which would cost more than the decoding.
@@ -36,7 +37,7 @@ class _Executor(SingleThreadedExecutor):  # type: ignore[misc]
     def can_execute(self, entity: object) -> bool:
         if entity in self.polled:
             return False
-        if isinstance(entity, Service | EventHandler):
+        if isinstance(entity, Service | EventHandler | ActionServer):
             self.polled.add(entity)
         return bool(super().can_execute(entity))
 

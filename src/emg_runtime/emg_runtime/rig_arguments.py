@@ -95,6 +95,7 @@ class StreamArguments(Settings):
 
 class ArmArguments(StreamArguments):
     model: Path | None = Field(None, description="Model from `emg train`; sim has one built in")
+    person: str | None = Field(None, description="Whose calibrations to use and to keep")
     hand: str | None = Field(None, description="Port of a Bucky hand that is not the sensor")
 
     @model_validator(mode="after")

@@ -45,7 +45,9 @@ def _arm(arguments: ArmArguments) -> Nodes:
     model = arguments.model or shipped(SIM_MODEL)
     decoders: Nodes = {name: {"model": str(model)} for name in ("filter", "features", "classifier")}
     hand: Nodes = {"hand": {"port": arguments.hand}} if arguments.hand else {}
-    return _stream(arguments) | decoders | {"bicep": {}, "actuation": {}} | hand
+    person: dict[str, object] = {"person": arguments.person} if arguments.person else {}
+    decoders["classifier"] |= person
+    return _stream(arguments) | decoders | {"bicep": person, "actuation": {}} | hand
 
 
 class _BuiltIn(Settings):

@@ -1,11 +1,14 @@
 """Runs a model's ONNX graph and its decision stage."""
 
+import math
+
 import numpy as np
 import onnxruntime
 
 from emg_signal.arrays import Float32s
 from emg_signal.decision import Decider, Decision
 from emg_signal.errors import InputError
+from emg_signal.levels import Amplitude
 from emg_signal.model import Model
 from emg_signal.settling import Settling
 
@@ -22,6 +25,8 @@ class Classifier:
             self._session = onnxruntime.InferenceSession(
                 model.graph, options, providers=["CPUExecutionProvider"], enable_fallback=False
             )
+            given = {output.name for output in self._session.get_outputs()}
+            self._outputs = ["probabilities", *given & {"second_opinion"}]
             shape = self.probabilities(np.zeros(self.feature_count, dtype=np.float32)).shape
         except Exception:  # onnxruntime's errors have no base class of their own.
             shape = ()
@@ -31,14 +36,20 @@ class Classifier:
                 f"{len(card.classes)} probabilities; make a new model with `emg train`"
             )
         settling = Settling(front_end.stream.rate_hz, front_end.hop_samples)
-        self._decider = Decider(card.classes, card.decision, settling)
+        self._decider = Decider(card.classes, card.decision, settling, card.levels)
+        self._amplitude = Amplitude(front_end) if card.levels else None
 
     def probabilities(self, features: Float32s) -> Float32s:
         """For one window. Batches round differently, and offline must equal live."""
-        if not np.isfinite(features).all():
-            return self._unknown
-        (rows,) = self._session.run(["probabilities"], {"features": features[None]})
-        return np.asarray(rows[0], dtype=np.float32)
+        return self._opinions(features)[0]
 
     def push(self, sample: int, features: Float32s) -> Decision:
-        return self._decider.push(sample, self.probabilities(features))
+        first, *second = self._opinions(features)
+        amplitude = float(self._amplitude(features)) if self._amplitude else math.nan
+        return self._decider.push(sample, first, amplitude, *second)
+
+    def _opinions(self, features: Float32s) -> list[Float32s]:
+        if not np.isfinite(features).all():
+            return [self._unknown]
+        outputs = self._session.run(self._outputs, {"features": features[None]})
+        return [np.asarray(rows[0], dtype=np.float32) for rows in outputs]

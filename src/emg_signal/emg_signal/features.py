@@ -1,22 +1,25 @@
 """Features of windows. docs/decoding.md has the definitions.
 
-Sums run along each window's own contiguous axis and never through BLAS, so that a window gives
-the same bits alone, as live, and in a batch, as offline.
+Every sum and product is taken within one window, so that a window gives the same bits alone, as
+live, and in a batch, as offline.
 """
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import combinations, combinations_with_replacement
+from itertools import combinations, combinations_with_replacement, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, field_validator
+from pydantic import field_validator, model_validator
 
-from emg_signal.arrays import Float32s, Float64s, to_float32
+from emg_signal.arrays import Float32s, Float64s
+from emg_signal.log_features import log_feature_names, log_features
 from emg_signal.settings import Settings, suggest
 
 AR_ORDER = 4
 BAND_EDGES_HZ = (20.0, 80.0, 150.0, 300.0, 500.0)
+MPF_EDGES_HZ = (0.0, 62.0, 125.0, 187.0, 250.0, 375.0, 500.0)
+_AMPLITUDES = ("rms", "wl", "mav", "iemg")
 
 
 def _ratio(numerator: Float64s, denominator: Float64s) -> Float64s:
@@ -108,6 +111,18 @@ class _Windows:
         correlation = _ratio(covariance[:, m, n], self.rms[:, m] * self.rms[:, n])
         return np.hstack([covariance[:, i, j], correlation])
 
+    def cross_spectra(self) -> Float64s:
+        """Per band, the upper triangle of the real cross-spectrum, with its diagonal logged."""
+        spectrum = np.fft.rfft(self.x)
+        hz = np.fft.rfftfreq(self.length, 1 / self._rate_hz)
+        edges = [*hz.searchsorted(MPF_EDGES_HZ[:-1]), hz.searchsorted(MPF_EDGES_HZ[-1], "right")]
+        i, j = np.triu_indices(self.x.shape[1])
+        bands = []
+        for band in (spectrum[..., first:end] for first, end in pairwise(edges)):
+            products = (band @ band.conj().swapaxes(-1, -2)).real[:, i, j] / self.length
+            bands.append(np.where(i == j, np.log(products + 1e-24), products))
+        return np.hstack(bands)
+
 
 def _sum(values: NDArray[np.generic]) -> Float64s:
     return np.asarray(values.sum(axis=-1, dtype=np.float64))
@@ -139,8 +154,18 @@ CHANNEL_FEATURES = tuple(_PER_CHANNEL)
 
 
 class FeatureSettings(Settings):
-    per_channel: tuple[str, ...] = Field(min_length=1)
+    per_channel: tuple[str, ...] = ()
     cross_channel: bool = False
+    relative_amplitude: bool = False
+    mpf: bool = False
+    logarithmic: bool = False
+    reinhard: bool = False
+
+    @model_validator(mode="after")
+    def _has_some(self) -> "FeatureSettings":
+        if not (self.per_channel or self.cross_channel or self.mpf or self.logarithmic):
+            raise ValueError("it names no feature; list some under per_channel")
+        return self
 
     @field_validator("per_channel")
     @classmethod
@@ -156,16 +181,39 @@ class FeatureSettings(Settings):
         if self.cross_channel:
             names += [f"cov_{i}_{j}" for i, j in combinations_with_replacement(channels, 2)]
             names += [f"corr_{i}_{j}" for i, j in combinations(channels, 2)]
-        return names
+        if self.mpf:
+            pairs = list(combinations_with_replacement(channels, 2))
+            names += [f"mpf{n}_{i}_{j}" for n in range(len(MPF_EDGES_HZ) - 1) for i, j in pairs]
+        return names + (log_feature_names(channels) if self.logarithmic else [])
+
+
+def _plain_features(windows: Float32s, settings: FeatureSettings, rate_hz: float) -> list[Float64s]:
+    shared = _Windows(windows, rate_hz)
+    blocks: list[Float64s] = []
+    if settings.per_channel:
+        columns = np.stack([_PER_CHANNEL[name](shared) for name in settings.per_channel], axis=-1)
+        if settings.relative_amplitude:
+            sizes = [name in _AMPLITUDES for name in settings.per_channel]
+            columns[..., sizes] = _ratio(
+                columns[..., sizes], np.sqrt(_sum(shared.var))[:, None, None]
+            )
+        blocks.append(columns.reshape(len(windows), columns.shape[1] * columns.shape[2]))
+    if settings.cross_channel:
+        blocks.append(shared.cross_channel())
+    return blocks + ([shared.cross_spectra()] if settings.mpf else [])
 
 
 def extract(windows: Float32s, settings: FeatureSettings, rate_hz: float) -> Float32s:
     """One row per window, all NaN if any of the window's samples is not finite."""
+    finite = np.asarray(np.isfinite(windows).all(axis=(1, 2)))
+    if not finite.all():
+        windows = np.where(finite[:, None, None], windows, np.float32(0))
+    blocks = []
     with np.errstate(all="ignore"):
-        shared = _Windows(windows, rate_hz)
-        columns = np.stack([_PER_CHANNEL[name](shared) for name in settings.per_channel], axis=-1)
-        rows: Float64s = columns.reshape(len(windows), columns.shape[1] * columns.shape[2])
-        if settings.cross_channel:
-            rows = np.hstack([rows, shared.cross_channel()])
-    rows[~np.isfinite(shared.var).all(axis=1)] = np.nan
-    return to_float32(rows)
+        if settings.per_channel or settings.cross_channel or settings.mpf:
+            blocks = _plain_features(windows, settings, rate_hz)
+        if settings.logarithmic:
+            blocks.append(log_features(windows, rate_hz))
+        rows = np.concatenate(blocks, axis=1, dtype=np.float32)
+    rows[~finite] = np.nan
+    return rows

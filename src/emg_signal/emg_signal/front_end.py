@@ -44,7 +44,16 @@ class FrontEnd(Settings):
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:16]
+        # Options that are off do not count, so features in an older bag still fit their model.
+        later = ("relative_amplitude", "mpf", "logarithmic", "reinhard")
+        off = {name for name in later if not getattr(self.features, name)}
+        text = self.model_dump_json(exclude={"features": off})
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def turns(self) -> list["FrontEnd"]:
+        """Itself, and what it becomes as a ring of electrodes turns by one, by two, and so on."""
+        orders = (self.channels[n:] + self.channels[:n] for n in range(len(self.channels)))
+        return [self.model_copy(update={"channels": order}) for order in orders]
 
     def check_fits(self, stream: Stream, source: str) -> None:
         """A stream may lack trailing channels that are not used. More channels is another rig."""
@@ -54,6 +63,11 @@ class FrontEnd(Settings):
                 f"the model is for {self.stream} (it reads {','.join(map(str, self.channels))}), "
                 f"but {source} has {stream}; train a model on recordings like it"
             )
+
+
+def _reinhard(millivolts: Float32s) -> Float32s:
+    with np.errstate(all="ignore"):
+        return np.asarray(64 * millivolts / (32 + np.abs(millivolts)), dtype=np.float32)
 
 
 class FeatureStream:
@@ -67,7 +81,10 @@ class FeatureStream:
     def push(self, first_sample: int, filtered: Float32s) -> tuple[Integers, Float32s]:
         """The newest sample of each completed window, and its features."""
         front_end = self._front_end
-        newest, windows = self._windower.push(first_sample, filtered[:, front_end.channels])
+        chosen = filtered[:, front_end.channels]
+        if front_end.features.reinhard:
+            chosen = _reinhard(chosen * np.float32(1000 if front_end.stream.unit == "V" else 1))
+        newest, windows = self._windower.push(first_sample, chosen)
         if not len(newest):
             return newest, self._none
         return newest, extract(windows, front_end.features, front_end.stream.rate_hz)

@@ -1,4 +1,4 @@
-"""The model file: a ZIP of `model.json` and `classifier.onnx`. See docs/files.md."""
+"""The model file: a ZIP of a card, an ONNX graph and some training rows. See docs/files.md."""
 
 import json
 import zipfile
@@ -6,19 +6,21 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import Field, field_validator
+from pydantic import Field, JsonValue, field_validator, model_validator
 
 from emg_signal.decision import DecisionSettings
 from emg_signal.errors import InputError
 from emg_signal.files import check_readable, replacing
 from emg_signal.front_end import FrontEnd
+from emg_signal.levels import Levels
 from emg_signal.settings import Settings, validate
 from emg_signal.stream import GestureName
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 50_000_000
 _CARD = "model.json"
 _GRAPH = "classifier.onnx"
+_MEMORY = "memory.f32"
 
 
 class Scores(Settings):
@@ -35,6 +37,19 @@ class ModelCard(Settings):
     front_end: FrontEnd
     decision: DecisionSettings
     scores: Scores | None
+    levels: Levels | None = None
+    made_by: dict[str, JsonValue] | None = None
+    """The whole recipe, to fit it again."""
+    trained_on: tuple[str, ...] = ()
+    """A digest of each recording's samples."""
+    recalibrated: str = ""
+    """The mode of the last recalibration."""
+
+    @model_validator(mode="after")
+    def _a_level_a_class(self) -> "ModelCard":
+        if self.levels and len(self.levels.typical) != len(self.classes):
+            raise ValueError("levels must have a value for each class")
+        return self
 
     @field_validator("classes")
     @classmethod
@@ -49,6 +64,8 @@ class Model:
     card: ModelCard
     graph: bytes
     """ONNX: float32 `features` as (window, feature) to `probabilities` as (window, class)."""
+    memory: bytes = b""
+    """Some training rows, for recalibration: float32, each a class's position and its features."""
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -57,6 +74,7 @@ def save_model(model: Model, path: Path) -> None:
         # A bare ZipInfo has a fixed date, so equal models are equal files.
         archive.writestr(zipfile.ZipInfo(_CARD), json.dumps(card, indent=2))
         archive.writestr(zipfile.ZipInfo(_GRAPH), model.graph)
+        archive.writestr(zipfile.ZipInfo(_MEMORY), model.memory)
 
 
 def load_model(path: Path) -> Model:
@@ -73,6 +91,7 @@ def load_model(path: Path) -> Model:
                     f"{FORMAT_VERSION}; update emg_stack"
                 )
             graph = archive.read(_GRAPH)
+            memory = archive.read(_MEMORY) if version > 1 else b""
     except (
         *(zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError),
         *(KeyError, ValueError, TypeError, AttributeError),
@@ -80,4 +99,4 @@ def load_model(path: Path) -> Model:
         raise InputError(
             f"model {path} is damaged or is not a model; make one with `emg train`"
         ) from None
-    return Model(validate(ModelCard, card, f"model {path}"), graph)
+    return Model(validate(ModelCard, card, f"model {path}"), graph, memory)

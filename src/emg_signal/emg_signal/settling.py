@@ -12,6 +12,7 @@ class Settling:
     """The filter starts again after a gap or a bad sample, and both show in the windows."""
 
     def __init__(self, rate_hz: float, hop_samples: int) -> None:
+        self.hop_s = hop_samples / rate_hz
         self._hop_samples = hop_samples
         self._hops_needed = math.ceil(SETTLE_S * rate_hz / hop_samples)
         self._next_sample = -1

@@ -1,7 +1,7 @@
 """Accuracy figures."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 
@@ -16,3 +16,11 @@ def recalls(truth: Iterable[str], predicted: Iterable[str]) -> dict[str, float]:
 
 def balanced_accuracy(truth: Iterable[str], predicted: Iterable[str]) -> float:
     return fmean(recalls(truth, predicted).values())
+
+
+def confusion(
+    truth: Iterable[str], predicted: Iterable[str], classes: Sequence[str]
+) -> dict[str, dict[str, int]]:
+    """For each true class, how many of its windows were taken for each."""
+    pairs = Counter(zip(truth, predicted, strict=True))
+    return {true: {taken: pairs[true, taken] for taken in classes} for true in classes}

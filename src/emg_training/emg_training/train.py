@@ -1,24 +1,58 @@
 """From labelled recordings to a validated model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
+from emg_datasets import progress
 from emg_datasets.recording import Recording
+from emg_signal.arrays import Float32s, Integers
 from emg_signal.errors import InputError
 from emg_signal.front_end import FrontEnd
+from emg_signal.levels import Amplitude, Levels
 from emg_signal.model import Model, ModelCard, Scores
 from emg_signal.settings import validate
 from emg_signal.stream import BICEP_CHANNEL
-from emg_training.examples import Examples, collect_examples
-from emg_training.lda import export_onnx, fit_lda
+from emg_training.checks import (
+    MIN_WINDOWS_PER_GESTURE,
+    check_alike,
+    check_alive,
+    check_classes,
+    check_labels_exist,
+)
+from emg_training.classifiers.fitting import fit_classifier
+from emg_training.examples import Examples, Names, collect_examples
 from emg_training.mains import find_mains_hz
 from emg_training.recipe import Recipe
 from emg_training.scoring import recalls
 from emg_training.validation import make_folds
 
-MIN_WINDOWS_PER_GESTURE = 5
+__all__ = [
+    "MIN_WINDOWS_PER_GESTURE",
+    "Training",
+    "cross_validate",
+    "fit_of",
+    "prepare",
+    "run_training",
+    "train",
+]
+
+MAX_FEATURES = 20_000
+_REMEMBERED_ROWS = 128
+_MAX_MEMORY_VALUES = 5_000_000
+
+Fit = Callable[[Float32s, Integers, Sequence[str]], Callable[[Float32s], Integers]]
+"""From rows, their positions in the classes and those classes, to a function that predicts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    model: Model
+    examples: Examples
+    held_out: Names | None
+    """What validation predicted for each example."""
 
 
 def train(
@@ -28,20 +62,96 @@ def train(
     mains_hz: float | None = None,
 ) -> Model:
     """By default every channel but the bicep is used, and the mains frequency is detected."""
-    _check_alike(recordings)
+    return run_training(recordings, recipe, channels, mains_hz).model
+
+
+def prepare(
+    recordings: Sequence[Recording],
+    recipe: Recipe,
+    channels: Sequence[int] | None = None,
+    mains_hz: float | None = None,
+) -> tuple[FrontEnd, Examples]:
+    check_alike(recordings)
+    check_labels_exist(recordings, recipe.training.labels)
     front_end = _make_front_end(recordings, recipe, channels, mains_hz)
-    _check_alive(recordings, front_end.channels)
-    examples = collect_examples(recordings, front_end)
-    _check_classes(examples)
-    pipeline = fit_lda(examples.features, examples.labels, recipe.classifier)
+    if len(front_end.feature_names) > MAX_FEATURES:
+        raise InputError(f"that makes over {MAX_FEATURES} features; use fewer channels or options")
+    check_alive(recordings, front_end.channels)
+    examples = collect_examples(recordings, front_end, recipe.training, recipe.seed)
+    check_classes(examples.labels)
+    check_classes(examples.training_set()[1])
+    return front_end, examples
+
+
+def run_training(
+    recordings: Sequence[Recording],
+    recipe: Recipe,
+    channels: Sequence[int] | None = None,
+    mains_hz: float | None = None,
+    validated: bool = True,
+) -> Training:
+    front_end, examples = prepare(recordings, recipe, channels, mains_hz)
+    rows, names = examples.training_set()
+    found, codes = np.unique(names, return_inverse=True)
+    classes, amplitude = tuple(found.tolist()), Amplitude(front_end)
+    result = cross_validate(examples, front_end, fit_of(recipe, front_end)) if validated else None
     card = ModelCard(
         recipe=recipe.name,
-        classes=tuple(map(str, pipeline.classes_)),
+        classes=classes,
         front_end=front_end,
         decision=recipe.decision,
-        scores=_cross_validate(examples, recipe, front_end.window_samples),
+        scores=result[0] if result else None,
+        levels=Levels.of([amplitude(rows[names == n]) for n in classes]) if amplitude else None,
+        made_by=recipe.model_dump(mode="json"),
+        trained_on=tuple(recording.digest for recording in recordings),
     )
-    return Model(card, export_onnx(pipeline))
+    graph = fit_classifier(recipe, rows, codes, classes, front_end.feature_names).graph()
+    return Training(
+        Model(card, graph, _memory(rows, codes)), examples, result[1] if result else None
+    )
+
+
+def fit_of(recipe: Recipe, front_end: FrontEnd) -> Fit:
+    def fit(
+        rows: Float32s, codes: Integers, classes: Sequence[str]
+    ) -> Callable[[Float32s], Integers]:
+        fitted = fit_classifier(recipe, rows, codes, classes, front_end.feature_names)
+        return lambda tested: fitted.probabilities(tested).argmax(axis=1)
+
+    return fit
+
+
+def cross_validate(
+    examples: Examples, front_end: FrontEnd, fit: Fit
+) -> tuple[Scores, Names] | None:
+    """The scores and the predictions; None if some gesture has too few trials."""
+    folds = make_folds(examples, front_end.window_samples)
+    if folds is None:
+        return None
+    predicted = np.empty_like(examples.labels)
+    for done, (fitted, tested) in enumerate(folds.splits):
+        progress.report("Validating", done / len(folds.splits))
+        rows, names = examples.training_set(fitted)
+        classes, codes, counts = np.unique(names, return_inverse=True, return_counts=True)
+        if len(classes) < 2 or counts.min() < 2:
+            return None
+        predicted[tested] = classes[fit(rows, codes, classes.tolist())(examples.features[tested])]
+    recall = recalls(examples.labels, predicted)
+    accuracy = fmean(recall.values())
+    return Scores(method=folds.method, balanced_accuracy=accuracy, recall=recall), predicted
+
+
+def _memory(rows: Float32s, codes: Integers) -> bytes:
+    """Rows from all over each class's time."""
+    counts = np.bincount(codes)
+    each = min(_REMEMBERED_ROWS, max(_MAX_MEMORY_VALUES // (len(counts) * rows.shape[1]), 2))
+    kept = np.concatenate(
+        [
+            np.flatnonzero(codes == code)[np.linspace(0, count - 1, min(each, count)).astype(int)]
+            for code, count in enumerate(counts)
+        ]
+    )
+    return bytes(np.column_stack([codes[kept], rows[kept]]).astype("<f4").tobytes())
 
 
 def _make_front_end(
@@ -65,58 +175,3 @@ def _make_front_end(
         "features": recipe.features,
     }
     return validate(FrontEnd, values, f"recipe {recipe.name} on {stream}")
-
-
-def _check_alike(recordings: Sequence[Recording]) -> None:
-    first = recordings[0]
-    for number, recording in enumerate(recordings):
-        if not recording.label_names:
-            raise InputError(f"recording {recording.name} has no labels; add a label column")
-        same_width = recording.stream.channel_count == first.stream.channel_count
-        if not (same_width and first.stream.same_signal(recording.stream)):
-            raise InputError(
-                f"recording {first.name} has {first.stream}, but {recording.name} has "
-                f"{recording.stream}; train on recordings of one kind"
-            )
-        for earlier in recordings[:number]:
-            # A copy would stand on both sides of a validation split.
-            if recording.same_samples(earlier):
-                raise InputError(
-                    f"recording {recording.name} has the same samples as {earlier.name}; "
-                    "leave one out"
-                )
-
-
-def _check_alive(recordings: Sequence[Recording], channels: Sequence[int]) -> None:
-    for recording in recordings:
-        for channel in channels:
-            values = recording.samples[:, channel]
-            values = values[np.isfinite(values)]
-            if not len(values) or values.min() == values.max():
-                raise InputError(
-                    f"channel {channel} of recording {recording.name} has no signal; "
-                    "leave the recording out, or choose other channels with --channels"
-                )
-
-
-def _check_classes(examples: Examples) -> None:
-    classes, counts = np.unique(examples.labels, return_counts=True)
-    if len(classes) < 2:
-        raise InputError(f"every window is labelled {classes[0]}; record at least two gestures")
-    if counts.min() < MIN_WINDOWS_PER_GESTURE:
-        raise InputError(
-            f"the label {classes[counts.argmin()]} covers {counts.min()} window(s), and "
-            f"{MIN_WINDOWS_PER_GESTURE} are needed; check its spelling, or record more of it"
-        )
-
-
-def _cross_validate(examples: Examples, recipe: Recipe, window_samples: int) -> Scores | None:
-    folds = make_folds(examples, window_samples)
-    if folds is None:
-        return None
-    predicted = np.empty_like(examples.labels)
-    for fitted, tested in folds.splits:
-        pipeline = fit_lda(examples.features[fitted], examples.labels[fitted], recipe.classifier)
-        predicted[tested] = pipeline.predict(examples.features[tested].astype(np.float64))
-    recall = recalls(examples.labels, predicted)
-    return Scores(method=folds.method, balanced_accuracy=fmean(recall.values()), recall=recall)

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -25,21 +25,11 @@ from emg_signal.errors import InputError, one_line
 _TICK_S = 0.05
 
 
-def _specs(arguments: Namespace, bag: Path) -> list[NodeSpec]:
+def _specs(arguments: Namespace, plan: Mapping[str, object], bag: Path) -> list[NodeSpec]:
     given = split_assignments(arguments.assignments)
     for name, option in (("record", "--out"), ("duration", "--repetitions")):
         if name in given:
-            raise InputError(f"emg collect takes no {name}:=; use {option}")
-    plan = {
-        "gesture_names": arguments.gestures,
-        "gestures": arguments.gesture_file,
-        "repetitions": arguments.repetitions,
-        "hold_s": arguments.hold,
-        "rest_s": arguments.rest,
-        "rewear": arguments.rewear or None,
-        "rest_block": arguments.rest_block or None,
-        "seed": arguments.seed,
-    }
+            raise InputError(f"emg {arguments.command} takes no {name}:=; use {option}")
 
     def wire(stream: StreamArguments) -> Nodes:
         nodes = RIGS["stream"].wire(stream)
@@ -87,7 +77,6 @@ class _Guide:
 
 
 def _guide(specs: Sequence[NodeSpec], headless: bool) -> tuple[int, int]:
-    """Returns the number of gestures that are done, and of all."""
     stop, console = StopRequest(), Console()
     headless = headless or not (sys.stdout.isatty() and console.is_interactive)
     # Log lines would tear the view, which shows the diagnostics itself.
@@ -111,16 +100,34 @@ def _guide(specs: Sequence[NodeSpec], headless: bool) -> tuple[int, int]:
         return cue.session.trials if cue.session else (0, 0)
 
 
+def guided_recording(
+    arguments: Namespace, plan: Mapping[str, object], bag: Path
+) -> tuple[int, int]:
+    """`plan` has the cue node's parameters. Returns the gestures that are done, and all."""
+    specs = _specs(arguments, plan, bag)
+    limit_discovery(arguments.network)
+    trials = _guide(specs, arguments.headless)
+    if not bag.exists():
+        raise InputError("no samples came, so nothing was recorded; try `emg doctor`")
+    return trials
+
+
 def run(arguments: Namespace) -> None:
     out: Path = arguments.out
     check_bag_writable(out, arguments.force)
     # An old bag stays until the new one is made.
     bag = out.with_name(f"{out.name}.new") if out.exists() else out
-    specs = _specs(arguments, bag)
-    limit_discovery(arguments.network)
-    done, total = _guide(specs, arguments.headless)
-    if not bag.exists():
-        raise InputError("no samples came, so nothing was recorded; try `emg doctor`")
+    plan = {
+        "gesture_names": arguments.gestures,
+        "gestures": arguments.gesture_file,
+        "repetitions": arguments.repetitions,
+        "hold_s": arguments.hold,
+        "rest_s": arguments.rest,
+        "rewear": arguments.rewear or None,
+        "rest_block": arguments.rest_block or None,
+        "seed": arguments.seed,
+    }
+    done, total = guided_recording(arguments, plan, bag)
     if bag != out and done == total:
         replace_bag(bag, out)
         bag = out

@@ -8,7 +8,7 @@ from scipy import signal
 
 from emg_datasets.recording import Recording
 from emg_drivers.emulation.faults import Faults
-from emg_drivers.sim.simulator import Simulator, SimulatorSettings, nearest_gesture
+from emg_drivers.sim.simulator import Simulator, SimulatorSettings
 from emg_signal.arrays import Float64s
 from emg_signal.stream import MIN_RATE_HZ, RATE_TOLERANCE
 
@@ -36,7 +36,7 @@ class Muscle:
         self._recording = recording
         self._rescaled = recording is not None and not _fits(recording, scale)
         self._shape = (0, 0.0)
-        self._cued = ""
+        self._cued: str | None = None
         self._position = 0
 
     @property
@@ -47,7 +47,7 @@ class Muscle:
 
     def obey(self, label: str) -> None:
         """Makes simulated EMG hold a gesture, in place of going through all in turn."""
-        self._cued = nearest_gesture(label)
+        self._cued = label
 
     def configure(self, channel_count: int, rate_hz: float) -> None:
         if (channel_count, rate_hz) == self._shape:
@@ -90,7 +90,7 @@ class Muscle:
 
     def _sim(self, count: int) -> Float64s:
         if len(self._ready) < count:
-            self._simulator.held_gesture = self._cued
+            self._simulator.cue = self._cued
             ahead = round(_SIM_BLOCK_S * self._shape[1])
             volts = self._simulator.read(count + ahead)[0] - self._bias_v
             values = self._scale.rest + self._scale.per_simulated_volt * volts.astype(np.float64)

@@ -6,13 +6,7 @@ from typing import Any
 
 from emg_drivers.pacing import Block
 from emg_drivers.playback import PlaybackNode, PlaybackParameters
-from emg_drivers.sim.simulator import (
-    GESTURES,
-    RANGE_V,
-    Simulator,
-    SimulatorSettings,
-    nearest_gesture,
-)
+from emg_drivers.sim.simulator import GESTURES, RANGE_V, Simulator, SimulatorSettings
 from emg_signal.arrays import runs
 
 
@@ -30,16 +24,17 @@ class SimNode(PlaybackNode[SimParameters]):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.stream = Simulator(self.settings).stream
-        self._cued = nearest_gesture("") if self.settings.follow_cues else ""
+        self._cued = "" if self.settings.follow_cues else None
 
     def on_cue(self, label: str) -> None:
-        self._cued = nearest_gesture(label)
+        self._cued = label
 
     def blocks(self, frame_samples: int) -> Iterator[Block]:
         simulator = Simulator(self.settings)
         current = None
         for first_sample in count(0, frame_samples):
-            simulator.held_gesture = self.settings.gesture or self._cued
+            simulator.held_gesture = self.settings.gesture
+            simulator.cue = self._cued
             samples, labels = simulator.read(frame_samples)
             cues = []
             for start, _ in runs(labels):

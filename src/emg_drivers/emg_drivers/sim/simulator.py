@@ -26,9 +26,7 @@ _ACTIVATION = {
 GESTURES = tuple(_ACTIVATION)
 
 
-def nearest_gesture(label: str) -> str:
-    """What the simulated person makes when asked for this."""
-    return label if label in GESTURES else REST
+_BICEP_EFFORT = {"elbow_30": 0.3, "elbow_60": 0.6, "elbow_90": 1.0, "elbow_max": 1.0}
 
 
 _FIRST_REST_S = 4.0  # The bicep node calibrates on it.
@@ -73,6 +71,8 @@ class Simulator:
 
     def __init__(self, settings: SimulatorSettings) -> None:
         self.held_gesture = settings.gesture
+        self.cue: str | None = None
+        """What the wearer is asked for; None to go through all gestures in turn."""
         self._settings = settings
         count = settings.channel_count
         forearm = count - (count >= 4)
@@ -115,9 +115,10 @@ class Simulator:
         labels = np.zeros(len(times_s), dtype=np.int64)
         effort = np.zeros((len(times_s), self._settings.channel_count))
         forearm = self._pickup.shape[1]
-        if self.held_gesture:
-            labels[:] = GESTURES.index(self.held_gesture)
-            effort[:, :forearm] = _ACTIVATION[self.held_gesture] @ self._pickup
+        cued = "" if self.cue is None else self.cue if self.cue in GESTURES else REST
+        if held := self.held_gesture or cued:
+            labels[:] = GESTURES.index(held)
+            effort[:, :forearm] = _ACTIVATION[held] @ self._pickup
         else:
             trials, into_s = np.divmod(times_s - _FIRST_REST_S, _TRIAL_S)
             active = (trials >= 0) & (into_s < _HOLD_S)
@@ -126,7 +127,10 @@ class Simulator:
                 rows = active & (trials == number)
                 labels[rows] = label
                 effort[rows, :forearm] = (gains * _ACTIVATION[GESTURES[label]]) @ self._pickup
-        effort[:, forearm:] = (times_s % _BICEP_CYCLE_S >= _BICEP_REST_S)[:, None]
+        if self.cue is None:
+            effort[:, forearm:] = (times_s % _BICEP_CYCLE_S >= _BICEP_REST_S)[:, None]
+        else:
+            effort[:, forearm:] = _BICEP_EFFORT.get(self.cue, 0.0)
         return labels, effort
 
 

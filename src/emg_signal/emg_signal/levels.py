@@ -1,0 +1,54 @@
+"""The strength of a window, read from its features before any scaling, and what is usual."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import model_validator
+
+from emg_signal.arrays import Float32s, Float64s
+from emg_signal.front_end import FrontEnd
+from emg_signal.settings import Settings
+
+
+class Levels(Settings):
+    """Per class, as Amplitude reads them in training. That of rest is the noise floor."""
+
+    typical: tuple[float, ...]
+    strong: tuple[float, ...]
+
+    @model_validator(mode="after")
+    def _alike(self) -> "Levels":
+        if len(self.typical) != len(self.strong):
+            raise ValueError("typical and strong must be of one length")
+        return self
+
+    @classmethod
+    def of(cls, amplitudes_by_class: Sequence[Float64s]) -> "Levels":
+        typical, strong = np.transpose(
+            [np.percentile(each, [50, 95]) for each in amplitudes_by_class]
+        )
+        return cls(typical=tuple(typical.tolist()), strong=tuple(strong.tolist()))
+
+
+class Amplitude:
+    """The mean over the channels of the quickest measure of size that the features have."""
+
+    def __init__(self, front_end: FrontEnd) -> None:
+        names, settings = front_end.feature_names, front_end.features
+        sizes = ("var",) if settings.relative_amplitude else ("rms", "mav", "wl", "iemg", "var")
+        found = (
+            (kind, [at for at, name in enumerate(names) if name.partition("_")[2] == kind])
+            for kind in ("log_d_new", *sizes)
+        )
+        self._kind, columns = next(((kind, at) for kind, at in found if at), ("", []))
+        self._columns = np.array(columns, dtype=np.int64)
+
+    def __bool__(self) -> bool:
+        return bool(self._kind)
+
+    def __call__(self, features: Float32s) -> Float64s:
+        """Of one row, or of each."""
+        values = features[..., self._columns].astype(np.float64)
+        if self._kind in ("log_d_new", "var"):
+            values = np.sqrt(values) if self._kind == "var" else np.exp(values.clip(max=100))
+        return np.asarray(values.sum(axis=-1) / max(len(self._columns), 1))

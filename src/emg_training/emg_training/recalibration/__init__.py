@@ -1,0 +1,1 @@
+"""Adapts a model to electrodes that have moved, or keeps it."""
