@@ -1,6 +1,6 @@
 """The decoder on five public data sets, beside the real LibEMG.
 
-Usage: ./run python benchmarks/decoder.py FOLDER [PART...]    (all parts take about 15 minutes)
+Usage: ./run python benchmarks/decoder.py FOLDER [PART...]    (all parts take about 20 minutes)
 """
 
 import argparse
@@ -8,20 +8,23 @@ import os
 import subprocess
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from statistics import fmean, median
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import libemg_tasks
 from decoder_tasks import accuracy, model_for, rest_and_gesture_tracks, spliced_events
+from emg_signal.errors import InputError
 from emg_training.classifiers.cascade import Cascade
-from emg_training.evaluation import count_events
+from emg_training.evaluation import count_events, evaluate
 from emg_training.examples import collect_examples
-from emg_training.recipe import CascadeSettings, load_recipe
+from emg_training.recalibration.recalibrate import recalibrate
+from emg_training.recipe import CascadeSettings, Recipe, load_recipe
 from emg_training.scoring import balanced_accuracy
-from public_data import TASKS, people_of
+from public_data import TASKS, Task, people_of
 
 PLAIN_TASKS = [task for task in TASKS if not task.recalibrated]
 ABLATED = ("align", "align,shift", "trim", "augment", "normalise", "mpf", "reinhard")
@@ -103,17 +106,48 @@ def recipes(data: Path) -> None:
         row(f"Its perceptron alone, {name}", *values)
 
 
+def unmoved(data: Path) -> None:
+    """Recalibration on 3DC's first test round, though nothing has moved, scored on the others."""
+    task, scores = TASKS[1], []
+    for person in people_of(data, task.data_set):
+        model, (test,) = model_for(person, task, load_recipe("default")), person.sessions[0].tests
+        end = test.stretches()[len(model.card.classes)][0]
+        first, later = (
+            replace(
+                test, samples=test.samples[rows], index=test.index[rows], labels=test.labels[rows]
+            )
+            for rows in (slice(end), slice(end, None))
+        )
+        outcome = recalibrate(model, first)
+        before, after = (evaluate(m, [later]).balanced_accuracy for m in (model, outcome.model))
+        scores.append((100 * before, 100 * after, outcome.changed))
+    befores, afters, changed = np.transpose(scores)
+    print(
+        f"A cued round with nothing moved: {befores.mean():.1f} before, {afters.mean():.1f} after, "
+        f"{(afters - befores).min():.1f} at worst; {changed.sum():.0f} of {len(scores)} changed"
+    )
+
+
+def _accuracy_or_refusal(data: Path, task: Task, recipe: Recipe) -> float | str:
+    try:
+        return accuracy(data, task, recipe)
+    except InputError:
+        return "refused"
+
+
 def ablation(data: Path) -> None:
-    row("default with", *(task.data_set for task in PLAIN_TASKS), "Mean")
+    row("default with", *(task.data_set for task in PLAIN_TASKS))
     for options in ("", *ABLATED):
         recipe = load_recipe("default").changed(filter(None, options.split(",")))
-        scores = [accuracy(data, task, recipe) for task in PLAIN_TASKS]
-        row(options or "nothing", *scores, fmean(scores))
+        row(
+            options or "nothing",
+            *(_accuracy_or_refusal(data, task, recipe) for task in PLAIN_TASKS),
+        )
 
 
 def main() -> None:
     # The cost comes first, since a child's peak memory starts from its parent's.
-    each: list[Callable[[Path], None]] = [cost, table, decisions, recipes, ablation]
+    each: list[Callable[[Path], None]] = [cost, table, decisions, recipes, unmoved, ablation]
     parts = {part.__name__: part for part in each}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

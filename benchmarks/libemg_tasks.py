@@ -42,8 +42,8 @@ def _python() -> Path:
     if not ready.exists():
         print("Installing LibEMG 2.0.3 in an environment of its own...", file=sys.stderr)
         _run(sys.executable, "-m", "venv", _ENVIRONMENT)
-        _run(python, "-m", "pip", "install", *_NEEDS)
-        _run(python, "-m", "pip", "install", "--no-deps", "libemg==2.0.3")
+        _run(python, "-m", "pip", "install", "-qq", *_NEEDS)
+        _run(python, "-m", "pip", "install", "-qq", "--no-deps", "libemg==2.0.3")
         ready.touch()
     return python
 

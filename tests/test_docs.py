@@ -81,6 +81,7 @@ def test_every_topic(graph):
     graph.start("emg", "up", "arm", "namespace:=a")
     graph.wait_for_status("/a/actuation", "following")
     topics = {name[3:] for name, _ in graph.probe.get_topic_names_and_types() if name[:3] == "/a/"}
+    topics = {name for name in topics if "/_action/" not in name}
     documented = set(re.findall(r"^\| `([\w/]+)` \| `", page("nodes"), re.MULTILINE))
     assert topics - {"sim/transition_event"} == documented
 

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -51,7 +52,7 @@ def test_evaluate_and_recalibrate(folder):
     def score(model):
         return json.loads(run(folder, f"evaluate {model} moved.csv --json"))["balanced_accuracy"]
 
-    assert "Missed gestures           0 of 4" in run(folder, "evaluate m c.csv")
+    assert re.search(r"Missed gestures +0 of 5", run(folder, "evaluate m c.csv"))
     assert "the recalibrated model" in run(folder, "recalibrate m moved.csv --out new")
     assert score("m") < 0.6 < 0.9 < score("new")
     assert "the old model, which is kept" in run(folder, "recalibrate m c.csv --out same")

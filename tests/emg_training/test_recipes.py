@@ -126,6 +126,8 @@ def test_normalising_gives_every_recording_one_level(unseen):
     loud, quiet = normalised([replace(unseen, samples=4 * unseen.samples), unseen])
     np.testing.assert_allclose(loud.samples, quiet.samples, atol=1e-5)
     np.testing.assert_allclose(quiet.samples.std(axis=0), 2 * unseen.samples.std(axis=0), rtol=1e-3)
+    with pytest.raises(InputError, match="the same gestures in every recording"):
+        normalised([unseen, replace(unseen, label_names=("rest",))])
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,8 @@ def test_a_turned_ring_is_followed_by_separate_nodes_with_no_restart(graph, tmp_
     assert "is running" in result(ask("rest")).result.message
     running.cancel_goal_async()
     assert result(running).status == GoalStatus.STATUS_CANCELED
-    refused = result(ask("rest", 3.0))
+    graph.wait_until(lambda: decisions[-1].sample > 4000)  # The simulator rests until then.
+    refused = result(ask("rest", 4.0))
     assert (refused.status, "not at rest" in refused.result.message) == (
         GoalStatus.STATUS_ABORTED,
         True,

@@ -7,6 +7,7 @@ import numpy as np
 
 from emg_datasets.recording import Recording
 from emg_signal.arrays import Float64s, runs, to_float32
+from emg_signal.errors import InputError
 
 COPIES = 2
 _GAINS = (0.8, 1.2)
@@ -45,6 +46,11 @@ def normalised(recordings: Sequence[Recording]) -> list[Recording]:
 
     Live data needs no statistics of its own, which it could only know afterwards.
     """
+    if len({frozenset(each.label_names) for each in recordings}) > 1:
+        raise InputError(
+            "normalise needs the same gestures in every recording, or it evens out what tells them "
+            "apart; leave it off"
+        )
     levels = np.array([_rms(_centred(each)) for each in recordings]) + 1e-300
     gains = np.exp(np.log(levels).mean(axis=0)) / levels
     return [

@@ -50,7 +50,7 @@ def _timeline(training: Training, said: Names, figure: Figure) -> None:
         np.searchsorted(card.classes, names[shown]) for names in (examples.labels, said)
     )
     axes, right = figure.subplots(), truth == taken
-    axes.plot(times_s, truth, "s", color="#dde2e8", ms=9)
+    axes.plot(times_s, truth, "|", color="#dde2e8", ms=12)
     axes.plot(times_s[right], taken[right], ".", color=colour(2), ms=2)
     axes.plot(times_s[~right], taken[~right], ".", color=colour(3), ms=4)
     axes.set_yticks(range(len(card.classes)), _short(card.classes))
