@@ -49,7 +49,7 @@ def test_import_inspect_export_and_train(tmp_path, unseen):
     run("export", "bag", "--out", "e.npz")
     run("import", "e.npz", "--out", "bag", "--force")
     assert read_recording(tmp_path / "bag").same_samples(unseen)
-    assert "in V" in run("train", "bag", "--out", "m")
+    assert "in V" in run("train", "bag", "--out", "m", "--no-report")
     assert {path.name for path in tmp_path.iterdir()} == {
         "r.csv",
         "bag",

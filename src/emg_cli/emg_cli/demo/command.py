@@ -18,7 +18,7 @@ from emg_cli.demo.view import Scene, change_line, draw
 from emg_cli.recordings import print_notes, read_all
 from emg_cli.train import fit, print_card
 from emg_cli.up import limit_discovery
-from emg_drivers.playback import GRACE_S, PlaybackNode
+from emg_drivers.playback import PlaybackNode
 from emg_drivers.sim.simulator import SimulatorSettings, simulate_recording
 from emg_runtime.executable import StopRequest
 from emg_runtime.node_spec import NodeSpec
@@ -31,6 +31,7 @@ from emg_signal.model import Model, save_model
 _TRAINING_SEEDS = (1, 2, 3)  # The live simulator has seed 0.
 _TRAINING_S = 40.0
 _REDRAW_S = 0.1
+_CATCH_UP_S = 5.0
 
 
 def _train_on_simulation(arguments: Namespace) -> Model:
@@ -97,13 +98,11 @@ def _play(specs: Sequence[NodeSpec], title: str, headless: bool) -> list[str]:
             live = Live(console=console, auto_refresh=False, get_renderable=lambda: draw(scene))
             monitor.steady_timer(_REDRAW_S, views.enter_context(live).refresh)
         process.spin(stop)
-        if driver.finished:
-            scene.warnings.clear()  # They would only say that the data has ended.
-        else:
-            # Samples that are still on their way are not lost.
-            driver.trigger_shutdown()
-            end_s = time.monotonic() + GRACE_S
-            process.spin(
-                lambda: monitor.tally.samples >= driver.samples_sent or time.monotonic() > end_s
-            )
+        # Samples that are still on their way are not lost, and a busy machine may have many.
+        driver.trigger_shutdown()
+        driver.finished, end_s = False, time.monotonic() + _CATCH_UP_S
+        process.spin(
+            lambda: monitor.tally.samples >= driver.samples_sent or time.monotonic() > end_s
+        )
+        scene.warnings.clear()  # They would only say that the data has ended.
         return monitor.tally.summary(driver.samples_sent)
