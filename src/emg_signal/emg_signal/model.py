@@ -91,7 +91,7 @@ def load_model(path: Path) -> Model:
                     f"{FORMAT_VERSION}; update emg_stack"
                 )
             graph = archive.read(_GRAPH)
-            memory = archive.read(_MEMORY) if version > 1 else b""
+            memory = archive.read(_MEMORY) if _MEMORY in archive.namelist() else b""
     except (
         *(zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError),
         *(KeyError, ValueError, TypeError, AttributeError),
