@@ -61,7 +61,7 @@ def firmware_of(device, faults="", variant="", recording=None, report=lambda _: 
 
 
 class Script:
-    """A device of hand-written bytes: each expected message, in order, with its reply."""
+    """A device of literal bytes: each expected message, in order, with its reply."""
 
     def __init__(self, *exchanges):
         self.remaining = list(exchanges)

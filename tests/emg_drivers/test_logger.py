@@ -1,4 +1,4 @@
-"""The bytes here are written by hand from the device's protocol, not made by the emulator."""
+"""The bytes here are spelt out from the device's protocol, not made by the emulator."""
 
 import numpy as np
 import pytest

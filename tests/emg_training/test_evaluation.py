@@ -16,7 +16,7 @@ def track(labels, gestures):
     return Track(1000, 250, samples, truth, said, said, np.zeros(len(truth), bool), starts)
 
 
-def test_events_by_hand():
+def test_events_of_a_small_case():
     found = count_events(
         [track("....aaaa....bbbb....aa..", ".b...aaaaa..aaaa....aa.b")], ("a", "b", "rest")
     )

@@ -11,7 +11,7 @@ from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from sensor_msgs.msg import JointState
 
-from emg_drivers.sim.simulator import SimulatorSettings, simulate_recording
+from emg_drivers.sim.simulator import GESTURES, SimulatorSettings, simulate_recording
 from emg_msgs.action import Recalibrate
 from emg_msgs.msg import BicepAngle, Cue, Effort, Gesture
 from emg_runtime import qos
@@ -80,9 +80,10 @@ def test_a_turned_ring_is_followed_by_separate_nodes_with_no_restart(graph, tmp_
     path = model_of(turned(ring, 3), tmp_path / "m")
     for name in ("filter", "features", "classifier"):
         graph.start_node(name, model=path)
-    decisions, cues = graph.listen(Gesture, "gesture"), graph.listen(Cue, "cue", qos.HISTORY)
+    wearer, decisions = Wearer(graph, tmp_path), graph.listen(Gesture, "gesture")
     client = ActionClient(graph.probe, Recalibrate, "classifier/recalibrate")
-    graph.start_node("sim", channel_count=9, wait_for_nodes="filter features classifier")
+    listeners = "filter features classifier"
+    graph.start_node("sim", channel_count=9, follow_cues="true", wait_for_nodes=listeners)
     graph.wait_until(lambda: client.server_is_ready() and decisions)
 
     assert "mode must be one of" in result(ask("magic")).result.message
@@ -92,25 +93,23 @@ def test_a_turned_ring_is_followed_by_separate_nodes_with_no_restart(graph, tmp_
     assert "is running" in result(ask("rest")).result.message
     running.cancel_goal_async()
     assert result(running).status == GoalStatus.STATUS_CANCELED
-    graph.wait_until(lambda: decisions[-1].sample > 4000)  # The simulator rests until then.
-    refused = result(ask("rest", 4.0))
-    assert (refused.status, "not at rest" in refused.result.message) == (
-        GoalStatus.STATUS_ABORTED,
-        True,
-    )
+    assert "noise floor" in result(ask("rest", 2.5)).result.message
+    refused = result(ask("unlabelled", 2.0))
+    assert refused.status == GoalStatus.STATUS_ABORTED
+    assert "too short" in refused.result.message
 
-    done = result(ask("unlabelled", 24.0)).result
+    def hold(gesture, hops):
+        wearer.make(gesture)
+        end = len(decisions) + hops
+        graph.wait_until(lambda: len(decisions) >= end)
+        return decisions[-1].gesture
+
+    goal = ask("unlabelled", 15.0)
+    assert tuple(hold(gesture, 120) for gesture in GESTURES) != GESTURES
+    done = result(goal).result
     assert (done.changed, "turned by 3" in done.message) == (True, True), done.message
     assert load_model(Path(done.model)).card.front_end.channels[0] == 5
-    start = len(decisions) + 20
-    graph.wait_until(lambda: len(decisions) > start + 240)
-    labels = [
-        next(c.label for c in reversed(cues) if c.sample <= d.sample) for d in decisions[start:]
-    ]
-    assert (
-        np.mean([d.gesture == label for d, label in zip(decisions[start:], labels, strict=True)])
-        > 0.8
-    )
+    assert tuple(hold(gesture, 50) for gesture in GESTURES) == GESTURES
     client.destroy()
 
 
