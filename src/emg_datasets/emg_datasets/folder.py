@@ -101,8 +101,7 @@ class _Joiner:
 
     def add(self, part: Recording, name: str, label: str | None) -> None:
         first = self._first
-        alike = first.stream.channel_count == part.stream.channel_count
-        if not (alike and first.stream.same_signal(part.stream)):
+        if not first.stream.same_kind(part.stream):
             raise InputError(
                 f"{part.name} has {part.stream}, but {first.name} has {first.stream}; narrow "
                 "--pattern to files of one kind"

@@ -72,13 +72,12 @@ class RecalibrationServer:
         if self._job:
             self._job.close()
         self._goal = self._job = None
-        (
-            goal.succeed
-            if result.success
-            else goal.canceled
-            if goal.is_cancel_requested
-            else goal.abort
-        )()
+        if result.success:
+            goal.succeed()
+        elif goal.is_cancel_requested:
+            goal.canceled()
+        else:
+            goal.abort()
         path = str(self._path) * result.changed
         node.get_logger().info(one_line(f"{result.message}; the model is {path or 'as before'}"))
         return Recalibrate.Result(changed=result.changed, message=result.message, model=path)
@@ -115,10 +114,12 @@ class RecalibrationServer:
         model = self._current()
         try:
             frame = Frame.from_message(message)
-            # A stream may lack the model's trailing channels.
-            names = model.card.front_end.stream.channel_names[: frame.samples.shape[1]]
-            stream = model.card.front_end.stream.model_copy(update={"channel_names": names})
-            sample = self._sample = self._sample or Sample(self._prompts, stream)
+            if self._sample is None:
+                # A stream may lack the model's trailing channels.
+                names = model.card.front_end.stream.channel_names[: frame.samples.shape[1]]
+                stream = model.card.front_end.stream.model_copy(update={"channel_names": names})
+                self._sample = Sample(self._prompts, stream)
+            sample = self._sample
             sample.add(frame.first_sample, frame.samples)
             self._heard_s = time.monotonic()
             if sample.prompt.label and (sample.done or sample.position != self._cued):

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from emg_signal.stream import in_words
+
 
 @dataclass(frozen=True)
 class Description:
@@ -18,11 +20,7 @@ class Description:
     prefiltering: str = ""
 
     def __str__(self) -> str:
-        count = len(self.channel_names)
-        kind = "envelope" if self.envelope else "raw EMG"
-        return (
-            f"{count} channel{'s' * (count != 1)} of {kind} at {self.rate_hz:g} Hz in {self.unit}"
-        )
+        return in_words(len(self.channel_names), self.envelope, self.rate_hz, self.unit)
 
 
 def numbered(count: int) -> tuple[str, ...]:

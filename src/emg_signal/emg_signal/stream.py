@@ -45,7 +45,15 @@ class Stream(Settings):
         same_rate = abs(other.rate_hz / self.rate_hz - 1) <= RATE_TOLERANCE
         return same_rate and (self.unit, self.envelope) == (other.unit, other.envelope)
 
+    def same_kind(self, other: "Stream") -> bool:
+        """Whether the whole of one can stand in for the other."""
+        return self.channel_count == other.channel_count and self.same_signal(other)
+
     def __str__(self) -> str:
-        channels = f"{self.channel_count} channel{'s' * (self.channel_count != 1)}"
-        kind = "envelope" if self.envelope else "raw EMG"
-        return f"{channels} of {kind} at {self.rate_hz:g} Hz in {self.unit}"
+        return in_words(self.channel_count, self.envelope, self.rate_hz, self.unit)
+
+
+def in_words(channel_count: int, envelope: bool, rate_hz: float, unit: str) -> str:
+    channels = f"{channel_count} channel{'s' * (channel_count != 1)}"
+    kind = "envelope" if envelope else "raw EMG"
+    return f"{channels} of {kind} at {rate_hz:g} Hz in {unit}"

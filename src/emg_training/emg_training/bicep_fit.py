@@ -1,7 +1,6 @@
 """Fits a person's bicep calibration to a recording of rest and holds."""
 
 import math
-import re
 
 import numpy as np
 
@@ -16,8 +15,11 @@ from emg_training.checks import check_alive
 from emg_training.examples import trial_starts
 from emg_training.mains import find_mains_hz
 
-HOLDS_OF = {"line": ("elbow_max",), "quadratic": ("elbow_30", "elbow_60", "elbow_90")}
-_TOP_DEGREES = 90
+HOLDS_OF = {
+    "line": {"elbow_max": 90},
+    "quadratic": {"elbow_30": 30, "elbow_60": 60, "elbow_90": 90},
+}
+"""For each curve, the labels of its holds and the degrees that they stand for."""
 _REACTION_S = 0.8
 _MIN_WINDOWS = 10
 
@@ -53,8 +55,5 @@ def fit_bicep(recording: Recording, curve: str, channel: int | None = None) -> B
     levels = _levels(recording, channel)
     if missing := [name for name in (REST, *HOLDS_OF[curve]) if name not in levels]:
         raise InputError(f"the recording lacks {', '.join(missing)}; hold each for 2 s or more")
-    degrees = {
-        name: re.sub("max", str(_TOP_DEGREES), name.partition("_")[2]) for name in HOLDS_OF[curve]
-    }
-    holds = {math.radians(int(text)): levels[name] for name, text in degrees.items()}
+    holds = {math.radians(degrees): levels[name] for name, degrees in HOLDS_OF[curve].items()}
     return fit_curve(stream, channel, levels[REST], holds)

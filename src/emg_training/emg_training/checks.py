@@ -17,8 +17,7 @@ def check_alike(recordings: Sequence[Recording]) -> None:
     for number, recording in enumerate(recordings):
         if not recording.label_names:
             raise InputError(f"recording {recording.name} has no labels; add a label column")
-        same_width = recording.stream.channel_count == first.stream.channel_count
-        if not (same_width and first.stream.same_signal(recording.stream)):
+        if not first.stream.same_kind(recording.stream):
             raise InputError(
                 f"recording {first.name} has {first.stream}, but {recording.name} has "
                 f"{recording.stream}; train on recordings of one kind"

@@ -48,13 +48,15 @@ class _Chooser:
         hint = suggest(name, names) if self._table.has_header else f"it has 0 to {len(names) - 1}"
         raise InputError(f"{self._source} has no column {wanted} for {option}; {hint}")
 
+    def _cells(self, column: int) -> list[str]:
+        return [row[column] for row in self._table.rows if column < len(row)]
+
     def values(self, column: int) -> list[float | None]:
-        cells = [row[column] for row in self._table.rows if column < len(row)]
-        return [number(cell) for cell in cells if cell.strip()]
+        return [number(cell) for cell in self._cells(column) if cell.strip()]
 
     def is_numeric(self, column: int) -> bool:
-        cells = [row[column] for row in self._table.rows if column < len(row)]
-        return 2 * sum(map(is_numeral, filter(str.strip, cells))) > len(self.values(column))
+        filled = [cell for cell in self._cells(column) if cell.strip()]
+        return 2 * sum(map(is_numeral, filled)) > len(filled)
 
     def rises(self, column: int) -> bool:
         values = [value for value in self.values(column) if value is not None]
@@ -100,7 +102,7 @@ class _Chooser:
 
     def _has_words(self, column: int) -> bool:
         """Unlike dates, labels repeat."""
-        cells = [row[column] for row in self._table.rows if column < len(row)]
+        cells = self._cells(column)
         repeats = len(cells) < _SURE_ROWS or 2 * len(set(cells)) < len(cells)
         return bool(self.values(column)) and not self.is_numeric(column) and repeats
 

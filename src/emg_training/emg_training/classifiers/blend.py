@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from emg_signal.arrays import Float32s, Float64s, Integers
-from emg_training.classifiers.graph import INPUT, Graph
+from emg_training.classifiers.graph import Graph
 from emg_training.classifiers.linear import Affine, discriminant, softmax
 from emg_training.classifiers.perceptron import fit_perceptron, forward
+from emg_training.classifiers.standardiser import Standardiser
 from emg_training.recipe import BlendSettings
 
 
@@ -28,8 +29,7 @@ class Blend:
         names: Sequence[str],
         seed: int,
     ) -> None:
-        self._mean, spread = rows.mean(axis=0, dtype=np.float64), rows.std(axis=0, dtype=np.float64)
-        self._spread = np.where(spread > 0, spread, 1.0)
+        self._standard = Standardiser(rows)
         standard = self._standard(rows).astype(np.float32)
         lda = discriminant(standard, codes, settings.shrinkage)
         self._lda = Affine(settings.lda_weight * lda.weights, settings.lda_weight * lda.bias)
@@ -44,7 +44,7 @@ class Blend:
             settings.steps,
             seed,
             settings.noise,
-            shifts / self._spread,
+            shifts / self._standard.spread,
         )
 
     def probabilities(self, rows: Float32s) -> Float64s:
@@ -53,13 +53,9 @@ class Blend:
 
     def graph(self) -> bytes:
         graph = Graph()
-        centred = graph.apply("Sub", INPUT, graph.constant(self._mean))
-        standard = graph.apply("Div", centred, graph.constant(self._spread))
+        standard = self._standard.add_to(graph)
         scores = graph.affine(standard, self._layers[0])
         for layer in self._layers[1:]:
             scores = graph.affine(graph.apply("Relu", scores), layer)
         both = graph.apply("Add", scores, graph.affine(standard, self._lda))
         return graph.serialise(*self._lda.weights.shape, probabilities=graph.apply("Softmax", both))
-
-    def _standard(self, rows: Float32s) -> Float64s:
-        return np.asarray((rows - self._mean) / self._spread)

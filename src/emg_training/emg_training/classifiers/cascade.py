@@ -10,6 +10,7 @@ from emg_training.classifiers.graph import INPUT, Graph
 from emg_training.classifiers.linear import discriminant, softmax
 from emg_training.classifiers.perceptron import fit_perceptron, forward
 from emg_training.classifiers.quantised import QuantisedPerceptron
+from emg_training.classifiers.standardiser import Standardiser
 from emg_training.recipe import CascadeSettings
 
 _FOLDS = 3
@@ -41,8 +42,7 @@ class Cascade:
         rest: int | None,
         seed: int,
     ) -> None:
-        self._mean, spread = rows.mean(axis=0, dtype=np.float64), rows.std(axis=0, dtype=np.float64)
-        self._spread = np.where(spread > 0, spread, 1.0)
+        self._standard = Standardiser(rows)
         standard, folds = self._standard(rows).astype(np.float32), _folds(codes)
         self._families, self._classes = _families(names), int(codes.max()) + 1
         held_out = np.empty((len(rows), len(self._families), self._classes))
@@ -90,8 +90,7 @@ class Cascade:
 
     def graph(self) -> bytes:
         graph = Graph()
-        centred = graph.apply("Sub", INPUT, graph.constant(self._mean))
-        standard = graph.apply("Div", centred, graph.constant(self._spread))
+        standard = self._standard.add_to(graph)
         opinions = [
             graph.apply("Softmax", graph.affine(graph.columns(standard, columns), lda))
             for lda, columns in zip(self._specialists, self._families, strict=True)
@@ -107,8 +106,5 @@ class Cascade:
             )
         second = graph.apply("Softmax", self._perceptron.add_to(graph, standard))
         return graph.serialise(
-            len(self._mean), self._classes, probabilities=first, second_opinion=second
+            len(self._standard.mean), self._classes, probabilities=first, second_opinion=second
         )
-
-    def _standard(self, rows: Float32s) -> Float64s:
-        return np.asarray((rows - self._mean) / self._spread)
