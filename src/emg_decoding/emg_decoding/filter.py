@@ -57,6 +57,7 @@ class FilterNode(StreamNode[FilterParameters]):
         self._filter = StreamFilter(self.settings, stream.rate_hz, stream.channel_count)
         self._windower = envelope_windower(stream.rate_hz)
         self._monitor = QualityMonitor(self.settings, stream, self.value_range)
+        self._is_envelope = stream.envelope
         self._warnings: list[str] = []
         self._flowing = Status(Level.OK, f"filtering {stream}")
 
@@ -69,7 +70,9 @@ class FilterNode(StreamNode[FilterParameters]):
         for report in self._monitor.push(frame.first_sample, frame.samples, filtered):
             self._publish_quality(report, frame)
         self._filtered.publish(replace(frame, samples=filtered).to_message())
-        newest, windows = self._windower.push(frame.first_sample, filtered)
+        # The filter would leave nothing of an envelope but its changes.
+        muscle = frame.samples if self._is_envelope else filtered
+        newest, windows = self._windower.push(frame.first_sample, muscle)
         for sample, levels in zip(newest.tolist(), rms(windows), strict=True):
             message = Envelope(sample=sample, rms=float_field(levels))
             message.header.stamp = frame.stamp_of(sample)

@@ -69,6 +69,16 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def _whole_number(loader: _Loader, node: yaml.ScalarNode) -> int | str:
+    """YAML 1.1 would read 0300 as 192, and 1:30 as 90."""
+    if ":" in node.value:
+        return str(node.value)
+    return int(node.value) if node.value.lstrip("+-").isdigit() else loader.construct_yaml_int(node)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _whole_number)
+
+
 def read_yaml(path: Path, kind: str) -> object:
     check_readable(path, kind, MAX_YAML_BYTES)
     with open_text(path) as stream:
