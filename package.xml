@@ -12,6 +12,7 @@
   <exec_depend>emg_cli</exec_depend>
   <exec_depend>emg_decoding</exec_depend>
   <exec_depend>emg_drivers</exec_depend>
+  <exec_depend>emg_fes</exec_depend>
   <exec_depend>emg_recording</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
   <exec_depend>ros2launch</exec_depend>

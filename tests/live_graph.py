@@ -119,8 +119,8 @@ class Source:
         self._info = graph.probe.create_publisher(EmgInfo, "emg/info", qos.LATCHED)
         self._stream = stream
 
-    def describe(self):
-        self._info.publish(EmgInfo(device="test", **self._stream.model_dump()))
+    def describe(self, **more):
+        self._info.publish(EmgInfo(device="test", **self._stream.model_dump(), **more))
 
     def send(self, first_sample, samples, age_s=0.0):
         age_s += len(samples) / self._rate_hz

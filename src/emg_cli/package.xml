@@ -12,6 +12,7 @@
   <exec_depend>emg_datasets</exec_depend>
   <exec_depend>emg_decoding</exec_depend>
   <exec_depend>emg_drivers</exec_depend>
+  <exec_depend>emg_fes</exec_depend>
   <exec_depend>emg_msgs</exec_depend>
   <exec_depend>emg_recording</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
@@ -21,6 +22,8 @@
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-serial</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -8,6 +8,7 @@
 
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>emg_datasets</exec_depend>
+  <exec_depend>emg_fes</exec_depend>
   <exec_depend>emg_msgs</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
   <exec_depend>emg_signal</exec_depend>

@@ -15,6 +15,12 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/EmgInfo.msg
   msg/Envelope.msg
   msg/Features.msg
+  msg/FesBeat.msg
+  msg/FesDevice.msg
+  msg/FesPermit.msg
+  msg/FesReport.msg
+  msg/FesRequest.msg
+  msg/FesStatus.msg
   msg/Gesture.msg
   msg/Quality.msg
   msg/StimulatorStatus.msg

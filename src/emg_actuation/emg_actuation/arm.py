@@ -40,6 +40,8 @@ class Arm:
             for name, joint in description.joints.items()
         } | dict(description.poses.get(REST, {}))
         self._orders = {"gesture": _Order("no gesture yet"), "bicep": _Order("no bicep input yet")}
+        self.halt_reason = ""
+        """While this is set, no joint moves."""
         self._gesture = ""
         self._stepped_s = math.inf
 
@@ -78,6 +80,8 @@ class Arm:
     def hold_reason(self, source: str, now_s: float) -> str:
         """Why the joints that follow `source` stand still; empty if they may move."""
         order = self._orders[source]
+        if self.halt_reason:
+            return self.halt_reason
         if order.received_s is not None and now_s - order.received_s > self.settings.timeout_s:
             return f"the {source} topic is silent"
         return order.hold_reason

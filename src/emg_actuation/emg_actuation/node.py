@@ -8,13 +8,15 @@ from typing import Any
 
 from pydantic import Field
 from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
 
 from emg_actuation.arm import Arm, ArmSettings
 from emg_actuation.description import ArmDescription, load_description
 from emg_msgs.msg import ArmCommand, Bicep, BicepAngle, Gesture
 from emg_runtime import qos
+from emg_runtime.emergency_stop import EmergencyStop
 from emg_runtime.health import Level, Status
-from emg_runtime.messages import NS_PER_S, from_stamp, to_stamp
+from emg_runtime.messages import to_stamp
 from emg_runtime.node import StackNode
 from emg_signal.settings import shipped
 
@@ -51,6 +53,8 @@ class ActuationNode(StackNode[ActuationParameters]):
         self.create_subscription(BicepAngle, "bicep/angle", self._on_angle, qos.NEWEST)
         self._is_proportional = False
         self.create_subscription(Bicep, "bicep", self._on_bicep, qos.NEWEST)
+        self._emergency = EmergencyStop(self, self._on_emergency)
+        self.create_service(Trigger, "~/reset", self._reset)
         self._idle = self.steady_timer(self.settings.timeout_s, self._on_idle)
 
     def on_settings_changed(self) -> None:
@@ -71,6 +75,16 @@ class ActuationNode(StackNode[ActuationParameters]):
             for source, part in _PART_OF.items()
         }
 
+    def _on_emergency(self) -> None:
+        self._arm.halt_reason = f"{EmergencyStop.REASON}; run `emg fes reset`"
+
+    def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.message = self._emergency.reason()
+        response.success = not response.message
+        if response.success:
+            self._arm.halt_reason = ""
+        return response
+
     def _hold(self, source: str, now_s: float) -> str:
         reason = self._arm.hold_reason(source, now_s)
         return reason and f"the {_PART_OF[source]} holds still: {reason}"
@@ -78,7 +92,7 @@ class ActuationNode(StackNode[ActuationParameters]):
     def _times(self, decision: Gesture | Bicep | BicepAngle) -> tuple[int, float, float]:
         """ROS time, the decision's age, and steady time."""
         now_ns = self.get_clock().now().nanoseconds
-        return now_ns, (now_ns - from_stamp(decision.header.stamp)) / NS_PER_S, time.monotonic()
+        return now_ns, self.age_s(decision.header.stamp), time.monotonic()
 
     def _on_gesture(self, decision: Gesture) -> None:
         now_ns, age_s, now_s = self._times(decision)

@@ -208,6 +208,39 @@ def _add_calibration_commands(command: Command) -> None:
     _add_network(bicep)
 
 
+_FES_ACTIONS = {
+    "arm": "Start a session",
+    "stop": "End the session of every rig that is found",
+    "reset": "Clear a fault, and let the arm move after an emergency stop",
+    "status": "Show the state, counts, dose and batteries",
+    "pause": "Stop stimulating, and keep the session",
+    "resume": "Go on after a pause",
+    "stimulate": "Ask for one train",
+    "calibrate": "Set an envelope trigger's threshold from rest and effort",
+    "emergency": "Stop every stimulator and arm that is found, until a reset",
+}
+
+
+def _add_fes_command(command: Command) -> None:
+    fes = command("fes", "Command a running fes rig. Research software, not a medical device")
+    actions = fes.add_subparsers(dest="action", required=True, metavar="ACTION")
+    for name, text in _FES_ACTIONS.items():
+        action = actions.add_parser(name, help=text, description=text, allow_abbrev=False)
+        action.add_argument("--namespace", help="of the rig (default: wherever it is found)")
+        _add_network(action)
+        if name == "status":
+            action.add_argument("--json", action="store_true", help="print it as JSON")
+    text = "Write a logged session as an HL7 FHIR Bundle"
+    export = actions.add_parser("export", help=text, description=text, allow_abbrev=False)
+    _add_output(export, "FILE.json", "the bundle to write", required=True)
+    source = export.add_mutually_exclusive_group()
+    source.add_argument("--person", default="", help="the pseudonym that the rig was given")
+    source.add_argument("--log", type=Path, metavar="FILE", help="the log that the rig was given")
+    export.add_argument(
+        "--session", default="", metavar="ID", help="its first characters (default: the newest)"
+    )
+
+
 def _add_network(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--network", action="store_true", help="let other computers see and command the nodes"
@@ -244,7 +277,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_network(demo)
 
     up = command("up", "Run a rig's nodes in one process")
-    up.add_argument("rig", metavar="RIG", help="stream or arm")
+    up.add_argument("rig", metavar="RIG", help="stream, arm or fes")
     up.add_argument("assignments", nargs="*", metavar="name:=value", help="the rig's arguments")
     up.add_argument("--show-args", action="store_true", help="list the rig's arguments and exit")
     _add_network(up)
@@ -252,6 +285,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_model_commands(command)
     _add_calibration_commands(command)
     _add_dataset_commands(command)
+    _add_fes_command(command)
 
     emulate = command("emulate", "Put a stock device on a pseudo-terminal, and print its port")
     emulate.add_argument(

@@ -18,6 +18,7 @@ _MODULE_OF = {
     "demo": "demo.command",
     "doctor": "doctor.command",
     "export": "convert",
+    "fes": "fes.command",
     "import": "convert",
     "inspect": "inspection",
 }
@@ -28,9 +29,9 @@ def _run(words: Sequence[str]) -> None:
     arguments = parse(words)
     live = getattr(arguments, "live", False)
     guided = arguments.command == "calibrate" and not arguments.recording
-    if (live or guided or arguments.command in _NEED_ROS) and importlib.util.find_spec(
-        "rclpy"
-    ) is None:
+    remote = arguments.command == "fes" and arguments.action != "export"
+    needs_ros = live or guided or remote or arguments.command in _NEED_ROS
+    if needs_ros and importlib.util.find_spec("rclpy") is None:
         raise InputError(
             f"emg {arguments.command} needs ROS 2 Jazzy, and none is set up here; install and "
             "source it (https://docs.ros.org/en/jazzy/Installation.html)"

@@ -21,9 +21,10 @@ def limit_discovery(network: bool) -> None:
 
 def _show_arguments(rig: Rig) -> None:
     print(f"{rig.name}: {rig.description}")
+    width = max(map(len, rig.arguments.model_fields)) + 4
     for name, field in rig.arguments.model_fields.items():
         default = "" if field.default is None else f" (default: {field.default})"
-        print(f"  {name + ':=':<13}{field.description}{default}")
+        print(f"  {name + ':=':<{width}}{field.description}{default}")
 
 
 def run(arguments: Namespace) -> None:

@@ -15,7 +15,17 @@ from sensor_msgs.msg import BatteryState, Imu, JointState
 from emg_datasets.bag.layout import check_bag_writable
 from emg_datasets.bag.messages import make_typestore
 from emg_datasets.bag.writer import BagWriter
-from emg_msgs.msg import Bicep, Cue, EmgFrame, EmgInfo, Gesture, Quality
+from emg_msgs.msg import (
+    Bicep,
+    BicepAngle,
+    Cue,
+    Effort,
+    EmgFrame,
+    EmgInfo,
+    FesStatus,
+    Gesture,
+    Quality,
+)
 from emg_runtime import qos
 from emg_runtime.health import Level, Status
 from emg_runtime.node import StackNode
@@ -35,6 +45,9 @@ _TOPICS = {
     "emg/quality": (Quality, qos.HISTORY),
     "gesture": (Gesture, qos.STREAM),
     "bicep": (Bicep, qos.STREAM),
+    "bicep/angle": (BicepAngle, qos.STREAM),
+    "effort": (Effort, qos.STREAM),
+    "fes/status": (FesStatus, qos.HISTORY),
     "joint_states": (JointState, qos.STREAM),
     "battery": (BatteryState, qos.HISTORY),
     "imu/data_raw": (Imu, qos.STREAM),

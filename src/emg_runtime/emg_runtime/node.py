@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Generic
 
+from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.timer import Timer
 
 from emg_runtime.health import Level, RecentFault, Status
+from emg_runtime.messages import NS_PER_S, from_stamp
 from emg_runtime.parameters import Parameters
 from emg_signal.settings import SettingsT
 
@@ -28,6 +30,8 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
     """The parameters that can be set while the node runs."""
     OWN_PROCESS: ClassVar[bool] = False
     """It stays apart even in a composed rig."""
+    STOPS_FIRST: ClassVar[bool] = False
+    """It does not wait for the other nodes of its process to end."""
     LINGER_S: ClassVar[float] = 0.0
     """How long it goes on after it is told to stop, for messages that are on their way."""
 
@@ -36,6 +40,8 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
         self.hardware_id = "none"
         self.finished = False
         """Set by a node whose work is done. Its process then ends, and with it the rig."""
+        self.urgent: set[object] = set()
+        """Services that must be answered at once. The others may wait for a tenth of a second."""
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._declared = Parameters(self, self.SETTINGS, self.LIVE, self.on_settings_changed)
         self._fault = RecentFault()
@@ -59,6 +65,9 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
 
     def note_fault(self, message: str) -> None:
         self._fault.note(message, time.monotonic())
+
+    def age_s(self, stamp: Time) -> float:
+        return (int(self.get_clock().now().nanoseconds) - from_stamp(stamp)) / NS_PER_S
 
     def steady_timer(self, period_s: float, callback: Callable[[], None]) -> Timer:
         """A timer that keeps running whatever `use_sim_time` says."""

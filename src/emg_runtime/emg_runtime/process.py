@@ -33,11 +33,12 @@ class _Executor(SingleThreadedExecutor):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self.polled: set[object] = set()
+        self.urgent: set[object] = set()
 
     def can_execute(self, entity: object) -> bool:
         if entity in self.polled:
             return False
-        if isinstance(entity, Service | EventHandler | ActionServer):
+        if isinstance(entity, Service | EventHandler | ActionServer) and entity not in self.urgent:
             self.polled.add(entity)
         return bool(super().can_execute(entity))
 
@@ -58,6 +59,7 @@ class Process:
     def add(self, node: NodeT) -> NodeT:
         self.nodes.append(node)
         node.start()
+        self._executor.urgent |= node.urgent
         self._executor.add_node(node)
         return node
 
@@ -87,7 +89,8 @@ class Process:
         self._executor.shutdown()
         with ExitStack() as stack:  # Each driver stops its device, whatever becomes of the others.
             stack.callback(self._end_those_apart)
-            for node in reversed(self.nodes):
+            in_order = sorted(self.nodes, key=lambda node: not node.STOPS_FIRST)
+            for node in reversed(in_order):
                 stack.callback(node.destroy_node)
 
 

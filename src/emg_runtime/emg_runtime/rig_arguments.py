@@ -13,6 +13,8 @@ from emg_signal.stream import MAX_CHANNELS, MAX_RATE_HZ
 
 EMULATED = "emulated"
 
+DeviceName = Literal["sim", "replay", "flexvolt", "bucky", "neuroestimulator", "logger"]
+
 _DEVICES_OF = {
     "port": ("flexvolt", "bucky", "neuroestimulator", "logger"),
     "channels": ("sim", "flexvolt"),
@@ -40,9 +42,7 @@ class About(Settings):
 
 
 class StreamArguments(Settings):
-    device: Literal["sim", "replay", "flexvolt", "bucky", "neuroestimulator", "logger"] = Field(
-        "sim", description="The source of EMG"
-    )
+    device: DeviceName = Field("sim", description="The source of EMG")
     port: str | None = Field(None, description="The device's path, a pyserial URL, or emulated")
     channels: int | None = Field(
         None, ge=1, le=MAX_CHANNELS, description="Number of channels (sim, flexvolt)"
@@ -102,6 +102,41 @@ class ArmArguments(StreamArguments):
     def _one_owner_a_port(self) -> "ArmArguments":
         if self.hand and self.hand == self.port != EMULATED:
             raise ValueError("hand:= is for a second port; device:=bucky moves its own hand")
+        return self
+
+
+class FesArguments(StreamArguments):
+    device: DeviceName = Field("neuroestimulator", description="The source of EMG")
+    stimulator: str | None = Field(
+        None, description="Port of a NeuroEstimulator that is not the sensor, or emulated"
+    )
+    prescription: Path | None = Field(None, description="The person's prescription; required")
+    pulse_width_unit: str | None = Field(
+        None, description="us or ms, as found on a dummy load; required for stock firmware"
+    )
+    model: Path | None = Field(None, description="For a gesture trigger; sim has one built in")
+    person: str | None = Field(None, description="The pseudonym in the log; never a real name")
+    log: Path | None = Field(None, description="The log; by default in the person's folder")
+    duration: float | None = Field(None, ge=0, description="Stop after this many seconds")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_spare_port_is_the_stimulators(cls, values: dict[str, object]) -> dict[str, object]:
+        portless = values.get("device") in ("sim", "replay")
+        if not (portless and "port" in values) or "stimulator" in values:
+            return values
+        return {"stimulator" if name == "port" else name: v for name, v in values.items()}
+
+    @model_validator(mode="after")
+    def _has_a_stimulator(self) -> "FesArguments":
+        if not self.prescription:
+            raise ValueError("prescription:= is missing; see config/example_prescription.yaml")
+        if not (self.stimulator or self.device == "neuroestimulator"):
+            raise ValueError(f"device:={self.device} cannot stimulate; add stimulator:=PORT")
+        if self.stimulator and self.stimulator == self.port != EMULATED:
+            raise ValueError("stimulator:= is for a second port")
+        if self.mode == "predict":
+            raise ValueError("with mode:=predict there is no signal to watch")
         return self
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from emg_runtime.node_spec import PACKAGE_OF, NodeSpec, node_class
 from emg_runtime.parameter_file import Section, read_sections
-from emg_runtime.rig_arguments import EMULATED, About, ArmArguments, StreamArguments
+from emg_runtime.rig_arguments import EMULATED, About, ArmArguments, FesArguments, StreamArguments
 from emg_signal.errors import InputError
 from emg_signal.settings import Settings, shipped, suggest, validate
 
@@ -16,16 +17,20 @@ Nodes = dict[str, dict[str, object]]
 """The parameters that the arguments set, by node name. The driver comes first."""
 
 
+def _given(**values: object) -> dict[str, object]:
+    present = {name: value for name, value in values.items() if value is not None}
+    return {name: str(v) if isinstance(v, Path) else v for name, v in present.items()}
+
+
 def _stream(arguments: StreamArguments) -> Nodes:
-    driver = {
-        "port": arguments.port,
-        "mode": arguments.mode,
-        "channel_count": arguments.channels,
-        "rate_hz": arguments.rate,
-        "recording": arguments.recording and str(arguments.recording),
-        "duration_s": arguments.duration,
-    }
-    given: dict[str, object] = {name: value for name, value in driver.items() if value is not None}
+    given = _given(
+        port=arguments.port,
+        mode=arguments.mode,
+        channel_count=arguments.channels,
+        rate_hz=arguments.rate,
+        recording=arguments.recording,
+        duration_s=arguments.duration,
+    )
     if arguments.mode == "predict":  # The arm decodes by itself, and sends no samples.
         return {arguments.device: given}
     nodes: Nodes = {arguments.device: given, "filter": {}}
@@ -35,19 +40,55 @@ def _stream(arguments: StreamArguments) -> Nodes:
     return nodes
 
 
-def _arm(arguments: ArmArguments) -> Nodes:
-    if arguments.mode == "predict":
-        raise InputError("with mode:=predict the arm moves by itself; use the stream rig for it")
+def _decoders(arguments: ArmArguments | FesArguments) -> Nodes:
     emulated_bucky = (arguments.device, arguments.port) == ("bucky", EMULATED)
     like_sim = arguments.device == "sim" or (emulated_bucky and not arguments.recording)
     if arguments.model is None and not like_sim:
         raise InputError(f"device:={arguments.device} needs model:=FILE; make one with `emg train`")
     model = arguments.model or shipped(SIM_MODEL)
     decoders: Nodes = {name: {"model": str(model)} for name in ("filter", "features", "classifier")}
+    decoders["classifier"] |= _given(person=arguments.person)
+    return decoders
+
+
+def _arm(arguments: ArmArguments) -> Nodes:
+    if arguments.mode == "predict":
+        raise InputError("with mode:=predict the arm moves by itself; use the stream rig for it")
+    decoders = _decoders(arguments)
     hand: Nodes = {"hand": {"port": arguments.hand}} if arguments.hand else {}
-    person: dict[str, object] = {"person": arguments.person} if arguments.person else {}
-    decoders["classifier"] |= person
+    person = _given(person=arguments.person)
     return _stream(arguments) | decoders | {"bicep": person, "actuation": {}} | hand
+
+
+def _fes(arguments: FesArguments) -> Nodes:
+    shared = _given(prescription=arguments.prescription, person=arguments.person, log=arguments.log)
+    controller: Any = validate(_settings("fes_controller"), shared, "rig fes")
+    prescription = controller.load()
+    driver = _given(
+        prescription=arguments.prescription,
+        pulse_width_unit=arguments.pulse_width_unit,
+        port=arguments.stimulator or arguments.port,
+    )
+    if prescription.needs_emg and not arguments.stimulator:
+        raise InputError(
+            f"trigger {prescription.trigger} needs a stream, which the stimulator cannot send in a "
+            "session; name a sensor with device:= and port:=, and it with stimulator:=PORT"
+        )
+    if arguments.model and not prescription.gesture:
+        raise InputError(f"model:= is for a gesture trigger, not for {prescription.trigger}")
+    watchdog = shared | _given(port=driver.get("port"))
+    guards: Nodes = {"fes_controller": shared, "fes_watchdog": watchdog}
+    nodes = _stream(arguments) | (_decoders(arguments) if prescription.gesture else {})
+    if not arguments.stimulator:
+        nodes[arguments.device] |= driver
+        return nodes | guards
+    if arguments.device == "neuroestimulator" and not arguments.port:
+        if prescription.needs_emg or arguments.record or arguments.recording:
+            raise InputError("there is no sensor; name one with device:= and port:=")
+        return {"stimulator": driver | _given(duration_s=arguments.duration)} | guards
+    if arguments.device == "neuroestimulator":  # Its samples come only every 233 ms.
+        watchdog["max_age_s"] = 0.45
+    return nodes | guards | {"stimulator": driver}
 
 
 class _BuiltIn(Settings):
@@ -105,6 +146,7 @@ RIGS = {
     for rig in (
         Rig("stream", "A driver and the filter, to look at the signal", StreamArguments, _stream),
         Rig("arm", "EMG to gestures to the joints of hand and elbow", ArmArguments, _arm),
+        Rig("fes", "Stimulation under a watchdog; read docs/safety.md first", FesArguments, _fes),
     )
 }
 

@@ -13,7 +13,6 @@ from emg_drivers.bucky.protocol import Executed, Prediction
 from emg_drivers.wire.node import SerialNode, SerialParameters
 from emg_msgs.msg import ArmCommand, Gesture
 from emg_runtime import qos
-from emg_runtime.messages import NS_PER_S, from_stamp
 from emg_signal.errors import one_line
 
 
@@ -56,8 +55,7 @@ class BuckyNode(SerialNode[BuckyParameters]):
         # A bicep's command repeats the gesture, but its stamp says nothing of that gesture's age.
         if not command.gesture or command.source == "bicep":
             return
-        age_ns = self.get_clock().now().nanoseconds - from_stamp(command.header.stamp)
-        if abs(age_ns) > self.settings.max_age_s * NS_PER_S:
+        if abs(self.age_s(command.header.stamp)) > self.settings.max_age_s:
             self.note_fault("the hand holds still: a command was too old, or its clock ahead")
             return
         dialogue = self.connection.dialogue

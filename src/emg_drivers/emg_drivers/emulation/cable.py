@@ -39,6 +39,13 @@ class Cable:
         elif boot_s is not None:
             self._booting, self._booted_s = True, now_s + boot_s
 
+    def idle(self, now_s: float) -> None:
+        """No host is there."""
+        if self.firmware.ON_BATTERY:
+            self.firmware.now_s = now_s
+            self.firmware.work()
+            self.firmware.output.clear()
+
     def exchange(self, from_host: bytes, now_s: float) -> bytes:
         """Returns what reaches the host by now."""
         firmware, faults = self.firmware, self._faults

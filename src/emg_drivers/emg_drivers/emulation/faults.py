@@ -27,6 +27,8 @@ class Faults(Settings):
     electrode_after_s: float = Field(0.0, ge=0, description="When, in seconds of EMG")
     envelope: bool = Field(False, description="The raw samples are really an envelope")
     uneven: bool = Field(False, description="The rate halves and doubles every two seconds")
+    button_after_s: float | None = Field(None, ge=0, description="From a session's start")
+    battery_low_after_s: float | None = Field(None, ge=0, description="From a session's start")
 
 
 def parse_faults(words: Iterable[str]) -> Faults:

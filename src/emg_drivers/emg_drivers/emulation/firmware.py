@@ -27,6 +27,8 @@ class Firmware:
     """The first is the usual one."""
     BOOT_S: ClassVar[float | None] = None
     """How long it takes to boot, if opening its port resets it."""
+    ON_BATTERY: ClassVar[bool] = False
+    """It goes on working without a host, and through an unplug."""
     BOOT_TEXT: ClassVar[bytes] = ESP32_BOOT_TEXT
 
     def __init__(

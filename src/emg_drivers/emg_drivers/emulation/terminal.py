@@ -27,6 +27,7 @@ class Terminal:
         """What has ended the thread, if anything has."""
         self._cable = Cable(firmware)
         self._stopping = threading.Event()
+        self._unplug_s = math.inf
         self._master: int | None = None
         with ExitStack() as cleanup:
             folder = link or cleanup.enter_context(TemporaryDirectory(prefix="emg-emulator-"))
@@ -42,6 +43,10 @@ class Terminal:
         self._thread.join()
         self._unplug()
         self._cleanup.close()
+
+    def pull_the_plug(self) -> None:
+        """Under a host that has the port open. It returns as the fault `unplugged_s` says."""
+        self._unplug_s = -math.inf
 
     def _plug_in(self) -> None:
         master, slave = os.openpty()
@@ -71,12 +76,18 @@ class Terminal:
                 if self._serve(self._master):
                     self._unplug()
                     self.firmware.report("unplugged")
-                    self._stopping.wait(self.firmware.faults.unplugged_s)
-                    self.firmware.reset()
+                    self._stay_away(time.monotonic() + self.firmware.faults.unplugged_s)
                     self._plug_in()
                     self.firmware.report("plugged in")
         except Exception as error:
             self.error = error
+
+    def _stay_away(self, until_s: float) -> None:
+        self.firmware.on_link_lost()
+        while time.monotonic() < until_s and not self._stopping.wait(_TICK_S):
+            self._cable.idle(time.monotonic())
+        if not self.firmware.ON_BATTERY:
+            self.firmware.reset()
 
     def _serve(self, master: int) -> bool:
         """Serves one host, from its opening of the port. Returns whether to unplug now."""
@@ -85,10 +96,11 @@ class Terminal:
         while any(events == select.POLLHUP for _, events in poll.poll(0)):
             if self._stopping.wait(_TICK_S):
                 return False
+            self._cable.idle(time.monotonic())
         self._cable.on_open(time.monotonic())
-        unplug_s = time.monotonic() + (self.firmware.faults.unplug_after_s or math.inf)
+        self._unplug_s = time.monotonic() + (self.firmware.faults.unplug_after_s or math.inf)
         unsent = b""
-        while not self._stopping.is_set() and time.monotonic() < unplug_s:
+        while not self._stopping.is_set() and time.monotonic() < self._unplug_s:
             try:
                 data = os.read(master, _READ_BYTES) if poll.poll(1000 * _TICK_S) else b""
             except BlockingIOError:

@@ -2,6 +2,7 @@
 
 import statistics
 from collections import deque
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
@@ -13,9 +14,10 @@ from emg_drivers.neuroestimulator.readings import readings
 from emg_drivers.wire.dialogue import Dialogue, StartOverError, Steps
 from emg_drivers.wire.events import Damage, Interruption, Notice, Samples
 from emg_drivers.wire.settings import SerialSettings, baud_field
+from emg_fes.prescription import load_prescription
 
 STOP_SEQUENCE_S = 0.3
-_ACK_S = 0.7
+ACK_S = 0.7
 _POLL_SPACING_S = 0.3
 """The device reads nothing for 200 ms after each message that it sends."""
 _STALL_S = 1.5
@@ -35,6 +37,17 @@ class NeuroSettings(SerialSettings):
     status_period_s: float = Field(
         10.0, ge=0, le=3600, description="Ask for status and batteries; 0 for never"
     )
+    prescription: str = Field(
+        "", description="Path of a prescription; without, it cannot stimulate"
+    )
+    pulse_width_unit: Literal["", "us", "ms"] = Field(
+        "", description="Of stock firmware, as found on a dummy load"
+    )
+
+    def check_files(self) -> None:
+        super().check_files()
+        if self.prescription:
+            load_prescription(Path(self.prescription))
 
 
 class PacketCounter:
@@ -78,6 +91,8 @@ class NeuroDialogue(Dialogue[NeuroSettings]):
         self._counter = PacketCounter()
         self._answered: set[int] = set()
         self._streaming = False
+        self._stopping = True
+        """From a stop sequence until the device has answered after it."""
         self._upset = ""
         filtered = settings.stream_type == "filtered"
         self._description = Description(
@@ -92,16 +107,7 @@ class NeuroDialogue(Dialogue[NeuroSettings]):
 
     def hear(self, data: bytes) -> None:
         for event in self._parser.feed(data):
-            if isinstance(event, Message):
-                self._on_message(event)
-            elif isinstance(event, Damage):
-                self._counter.note_damage()
-                self.emit(event)
-            elif isinstance(event, Packet) and self._streaming:
-                if not self.working:
-                    self.at_work(f"streaming {self._description}")
-                self.emit(Damage(0, self._counter.lost_before(event)))
-                self.emit(Samples(event.values))
+            self._on_event(event)
 
     def converse(self) -> Steps[None]:
         self._streaming = False
@@ -109,10 +115,18 @@ class NeuroDialogue(Dialogue[NeuroSettings]):
         # There is no handshake. This is harmless, and has a reply.
         if not (yield from self._ask(Request.STOP_STREAM)):
             raise StartOverError
+        self._stopping, self._upset = False, ""
+        yield from self._keep_streaming()
+
+    def say_goodbye(self) -> Steps[None]:
+        self._streaming = False
+        yield from self._stop_session()
+        yield from self._ask(Request.STOP_STREAM)
+
+    def _keep_streaming(self) -> Steps[None]:
         kind = self.settings.stream_type
         yield from self._ask(Request.CONFIGURE_STREAM, rate=round(protocol.RATE_HZ), type=kind)
         self.emit(self._description)
-        self._upset = ""
         periods_s = {
             Request.READ_IMU: self.settings.imu_period_s,
             Request.READ_STATUS: self.settings.status_period_s,
@@ -124,21 +138,17 @@ class NeuroDialogue(Dialogue[NeuroSettings]):
             self._streaming = False
             self.emit(Interruption())
 
-    def say_goodbye(self) -> Steps[None]:
-        self._streaming = False
-        yield from self._stop_session()
-        yield from self._ask(Request.STOP_STREAM)
-
     def _stop_session(self) -> Steps[None]:
         """Without the pause first, the device could not trigger in any later session."""
+        self._stopping = True
         self.send(b"\0" + Request.PAUSE_SESSION.encode())  # NUL ends a half message before it.
         yield from self.pause(STOP_SEQUENCE_S)
         self.send(Request.STOP_SESSION.encode())
 
-    def _ask(self, request: Request, **body: object) -> Steps[bool]:
+    def _ask(self, request: Request, timeout_s: float = ACK_S, /, **body: object) -> Steps[bool]:
         self._answered.discard(request.code)
         self.send(request.encode(**body))
-        return self.wait_for(lambda: request.code in self._answered, _ACK_S)
+        return self.wait_for(lambda: request.code in self._answered, timeout_s)
 
     def _stream(self, periods_s: dict[Request, float]) -> Steps[None]:
         """Until it is time to renew: the device ends a stream in silence after ten minutes."""
@@ -158,14 +168,26 @@ class NeuroDialogue(Dialogue[NeuroSettings]):
                 free_s = self.now_s + _POLL_SPACING_S
             yield
 
+    def _on_event(self, event: object) -> None:
+        if isinstance(event, Message):
+            self._on_message(event)
+        elif isinstance(event, Damage):
+            self._counter.note_damage()
+            self.emit(event)
+        elif isinstance(event, Packet) and self._streaming:
+            if not self.working:
+                self.at_work(f"streaming {self._description}")
+            self.emit(Damage(0, self._counter.lost_before(event)))
+            self.emit(Samples(event.values))
+
     def _on_message(self, message: Message) -> None:
-        if message.code in (protocol.STREAM_OFF, protocol.CONFIGURE):
+        if message.code in (protocol.IMU, protocol.STREAM_OFF, protocol.CONFIGURE):
             self._answered.add(message.code)
         if message.code == protocol.TRIGGER:
             self._upset = "it is in a stimulation session, which is being stopped"
         elif message.error and message.code == protocol.STREAM_ON:
             self._upset = f"it refuses to stream: {message.error}"
-        elif message.code == protocol.BATTERY and not message.body and self.working:
+        elif message.code == protocol.BATTERY and not (message.body or self._stopping):
             self.emit(Notice("the device reports an emergency stop"))
         for reading in readings(message):
             self.emit(reading)

@@ -26,8 +26,20 @@ _START = re.compile(rb"[\xaa{]")
 _PRINTABLE = re.compile(rb"[ -~\t]{0,%d}" % _MAX_MESSAGE_BYTES)
 
 
-class Request(Enum):
-    """All that the host can say. None of it starts a session, a train or a test."""
+class Command(Enum):
+    """A code and its method."""
+
+    @property
+    def code(self) -> int:
+        return int(self.value[0])
+
+    def encode(self, **body: object) -> bytes:
+        message = {"cd": self.code, "mt": self.value[1]} | ({"bd": body} if body else {})
+        return json.dumps(message, separators=(",", ":")).encode() + b"\0"
+
+
+class Request(Command):
+    """None of these starts a session, a train or a test."""
 
     READ_IMU = (IMU, "r")
     STOP_SESSION = (3, "x")
@@ -37,14 +49,6 @@ class Request(Enum):
     START_STREAM = (STREAM_ON, "x")
     STOP_STREAM = (STREAM_OFF, "x")
     CONFIGURE_STREAM = (CONFIGURE, "w")
-
-    @property
-    def code(self) -> int:
-        return self.value[0]
-
-    def encode(self, **body: object) -> bytes:
-        message = {"cd": self.code, "mt": self.value[1]} | ({"bd": body} if body else {})
-        return json.dumps(message, separators=(",", ":")).encode() + b"\0"
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,39 +38,39 @@ class SessionStatus:
     train_s: float
 
 
-def _number(body: object, key: str) -> float:
+def number(body: object, key: str) -> float:
     value = body.get(key) if isinstance(body, dict) else None
     usable = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 2**32
     return float(value) if usable and value is not None else math.nan
 
 
 def _count(body: object, key: str) -> int:
-    value = _number(body, key)
+    value = number(body, key)
     return int(value) if 0 <= value < 2**31 else -1
 
 
 def _motion(body: Mapping[str, object]) -> list[object]:
-    acceleration = tuple(_number(body, f"a{axis}") * STANDARD_GRAVITY_M_S2 for axis in "xyz")
-    velocity = tuple(math.radians(_number(body, f"g{axis}")) for axis in "xyz")
+    acceleration = tuple(number(body, f"a{axis}") * STANDARD_GRAVITY_M_S2 for axis in "xyz")
+    velocity = tuple(math.radians(number(body, f"g{axis}")) for axis in "xyz")
     if all(map(math.isfinite, acceleration + velocity)):
         return [Motion(acceleration, velocity)]
-    degrees = _number(body, "a")
+    degrees = number(body, "a")
     return [Pitch(math.radians(degrees))] if math.isfinite(degrees) else []
 
 
-def _batteries(body: Mapping[str, object]) -> list[object]:
+def batteries(body: Mapping[str, object]) -> list[Battery]:
     charger = body.get("charger_connected")
-    batteries = [
+    found = [
         Battery(
             name,
-            _number(body, f"battery_{key}_voltage"),
-            _number(body, f"battery_{key}_percent") / 100,
+            number(body, f"battery_{key}_voltage"),
+            number(body, f"battery_{key}_percent") / 100,
             low=body.get(f"low_battery_{key}") is True,
             charging=charger if isinstance(charger, bool) else None,
         )
         for key, name in (("main", "battery"), ("stim", "stimulator/battery"))
     ]
-    return [each for each in batteries if math.isfinite(each.volts) or math.isfinite(each.share)]
+    return [b for b in found if b.low or math.isfinite(b.volts) or math.isfinite(b.share)]
 
 
 def _status(body: Mapping[str, object]) -> list[object]:
@@ -82,14 +82,16 @@ def _status(body: Mapping[str, object]) -> list[object]:
         state,
         _count(status, "csa"),
         _count(status, "isa"),
-        _number(status, "tlt") / 1000,
-        _number(status, "sd") / 1000,
-        *(_number(parameters, key) for key in ("a", "f", "pw", "df", "pd")),
+        number(status, "tlt") / 1000,
+        number(status, "sd") / 1000,
+        *(number(parameters, key) for key in ("a", "f", "pw", "df", "pd")),
     )
     levels = {f"battery_{key}_percent": status.get(f"battery_{key}") for key in ("main", "stim")}
-    return [session, *_batteries(levels)]
+    return [session, *batteries(levels)]
 
 
 def readings(message: Message) -> list[object]:
-    reader = {protocol.IMU: _motion, protocol.STATUS: _status, protocol.BATTERY: _batteries}
+    if message.code == protocol.BATTERY:
+        return [*batteries(message.body)]
+    reader = {protocol.IMU: _motion, protocol.STATUS: _status}
     return reader[message.code](message.body) if message.code in reader else []

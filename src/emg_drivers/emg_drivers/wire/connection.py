@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from emg_drivers.devices import Device
 from emg_drivers.emulation.faults import parse_faults
 from emg_drivers.emulation.terminal import Terminal
+from emg_drivers.wire.dialogue import Dialogue
 from emg_drivers.wire.framer import Framer
 from emg_drivers.wire.link import Link
 from emg_drivers.wire.settings import SerialSettings
@@ -20,9 +22,10 @@ class Connection:
         deliver: Callable[[list[object]], None],
         report: Callable[[str], None],
         frame_samples: int = 0,
+        dialogue: Dialogue[Any] | None = None,
     ) -> None:
         """`deliver` gets the link's events, and `report` the emulator's, each on its own thread."""
-        self.dialogue = device.dialogue(settings)
+        self.dialogue = dialogue or device.dialogue(settings)
         self.framer = Framer(frame_samples, self.dialogue.PACED)
         self.terminal: Terminal | None = None
         if settings.port == EMULATED:

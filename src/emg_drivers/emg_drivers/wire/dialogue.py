@@ -34,6 +34,8 @@ class Dialogue(Generic[SerialSettingsT]):
     """Why this kind of device may not answer."""
     PACED: ClassVar[bool] = True
     RATE_TOLERANCE: ClassVar[float] = 0.02
+    REOPENS_AT_ONCE: ClassVar[bool] = False
+    """There is no backing off from a lost port, since the device must be stopped on its return."""
 
     def __init__(self, settings: SerialSettingsT) -> None:
         self.settings = settings

@@ -82,7 +82,8 @@ class Link:
                         self._dialogue.stop_working(str(error))
                         self._dialogue.emit(Status(Level.ERROR, str(error)))
                         self._pass_on(time.monotonic())
-                self._stopping.wait(next(delays_s))
+                at_once = self._dialogue.REOPENS_AT_ONCE
+                self._stopping.wait(FIRST_RETRY_S if at_once else next(delays_s))
         except Exception as error:
             self._deliver([error])
 

@@ -13,6 +13,7 @@ from emg_drivers.description import Description
 from emg_drivers.devices import DEVICES
 from emg_drivers.driver import GRACE_S, DriverNode, DriverParameters
 from emg_drivers.wire.connection import Connection
+from emg_drivers.wire.dialogue import Dialogue
 from emg_drivers.wire.events import Battery, Notice, Outcome
 from emg_drivers.wire.framer import TimedFrame
 from emg_drivers.wire.settings import SerialSettings
@@ -45,6 +46,8 @@ class SerialNode(DriverNode[ParametersT]):
         self.simulated = settings.port == EMULATED and not settings.recording
         self.job_group = ReentrantCallbackGroup()
         """For services that wait for the device, while the node goes on."""
+        self.dialogue: Dialogue[Any] | None = None
+        """Set by a node that needs another than the device's usual one."""
         self._connection: Connection | None = None
         self._events: deque[object] = deque(maxlen=_MAX_WAITING_EVENTS)
         self._wake = self.create_guard_condition(self._take_events)
@@ -70,6 +73,7 @@ class SerialNode(DriverNode[ParametersT]):
             self._hand_over,
             lambda news: self.get_logger().info(one_line(f"emulator: {news}")),
             self.settings.frame_samples,
+            self.dialogue,
         )
         if self.settings.follow_cues:
             self.on_cue("")

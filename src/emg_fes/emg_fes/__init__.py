@@ -1,0 +1,1 @@
+"""Functional electrical stimulation. Only `nodes` knows ROS."""

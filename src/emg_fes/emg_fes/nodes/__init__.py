@@ -1,0 +1,1 @@
+"""The controller and watchdog nodes, and their messages."""

@@ -1,0 +1,19 @@
+"""Every fault, while armed and in mid-train, judged at the emulated stimulator."""
+
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not set up")
+
+from fes_faults import GROUPS, try_fault
+
+
+@pytest.mark.parametrize("name", GROUPS)
+def test_the_stop_is_on_the_wire_and_nothing_restarts(graph, tmp_path, name):
+    with GROUPS[name].rig(graph, tmp_path) as rig:
+        for fault in GROUPS[name].faults:
+            for mid_train in (False, True):
+                print(fault.name, "in a train" * mid_train, rig.spurious_faults)
+                watch_s = 0.8 if rig.sensor else 0.4
+                t = try_fault(rig, fault, mid_train, watch_s)
+                print(t)
+                assert t <= 0.5
