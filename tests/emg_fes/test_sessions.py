@@ -205,11 +205,13 @@ def test_stream_and_session_take_turns(variant):
 
     chain = Chain(variant, streams=True).ready().run(2)
     assert samples() > 4
-    in_session = chain.arm().events and samples()
+    chain.arm()
+    in_session = samples()
     chain.trigger().run(3)
     assert (samples(), chain.firmware.streaming) == (in_session, False)
     chain.controller.stop()
-    assert chain.run(3) and samples() > in_session + 4
+    chain.run(3)
+    assert samples() > in_session + 4
     assert chain.controller.state == "disarmed"
     assert [news for news in chain.news if "streams" in news] == []
 
@@ -413,6 +415,7 @@ def test_a_part_that_dies_or_hangs_ends_the_session_for_good(part, mid_train, re
     assert chain.run(10).sent_since(failed_s, ORDERS) == []
     assert len(chain.trains) == mid_train
     assert "needs a reset" in chain.controller.arm(chain.now_s)
+    assert part in chain.controller.fault
     chain.controller.reset()
     assert chain.run(5).sent_since(failed_s, ORDERS) == []
     assert len(chain.arm().trigger().trains) == mid_train + 1

@@ -12,8 +12,5 @@ def test_the_stop_is_on_the_wire_and_nothing_restarts(graph, tmp_path, name):
     with GROUPS[name].rig(graph, tmp_path) as rig:
         for fault in GROUPS[name].faults:
             for mid_train in (False, True):
-                print(fault.name, "in a train" * mid_train, rig.spurious_faults)
-                watch_s = 0.8 if rig.sensor else 0.4
-                t = try_fault(rig, fault, mid_train, watch_s)
-                print(t)
-                assert t <= 0.5
+                took_s = try_fault(rig, fault, mid_train, watch_s=0.8 if rig.sensor else 0.4)
+                assert took_s <= 0.5, (fault.name, mid_train)

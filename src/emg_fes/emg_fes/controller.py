@@ -45,7 +45,7 @@ class Controller:
         self.device = Device()
         """The newest report on the session."""
         self._prescription = prescription
-        self._voice = Voice(prescription.digest)
+        self._voice = Voice("controller", prescription.digest)
         self._watchdog = Peer("watchdog", self._voice)
         self._cleared_session_id = ""
         self._commands_s: deque[float] = deque(maxlen=MAX_COMMANDS + 1)

@@ -18,7 +18,7 @@ class Gate:
     def __init__(self, prescription: Prescription) -> None:
         self.device = Device(obstacle=NOT_CONNECTED)
         self._prescription = prescription
-        self._voice = Voice(prescription.digest)
+        self._voice = Voice("stimulator's driver", prescription.digest)
         self._watchdog = Peer("watchdog", self._voice)
         self._permit = Permit()
         self._sessions: set[str] = set()

@@ -31,13 +31,15 @@ class Trouble:
 class Voice:
     """One of the three, as the others hear it."""
 
-    def __init__(self, prescription_digest: str) -> None:
+    def __init__(self, name: str, prescription_digest: str) -> None:
+        self.name = name
         self.run_id = new_id()
         self.digest = prescription_digest
+        self.spoke_s = math.inf
         self._sequence = 0
 
     def beat(self, now_s: float, *peers: "Peer") -> Beat:
-        self._sequence += 1
+        self._sequence, self.spoke_s = self._sequence + 1, now_s
         run_ids = tuple(peer.last.run_id for peer in peers)
         clocks_s = tuple(peer.last.clock_s for peer in peers)
         return Beat(self.run_id, self._sequence, now_s, run_ids, clocks_s, self.digest)
@@ -79,5 +81,9 @@ class Peer:
         return now_s - self.alive_s >= LEASE_S
 
     def trouble(self, now_s: float) -> str:
-        silence = f"the {self._name} does not answer" if self.is_silent(now_s) else ""
-        return self._trouble.at(now_s) or silence
+        return self._trouble.at(now_s) or self._blame(now_s) * self.is_silent(now_s)
+
+    def _blame(self, now_s: float) -> str:
+        if now_s - self._listener.spoke_s > LEASE_S / 2:
+            return f"the {self._listener.name} was held up"
+        return f"the {self._name} does not answer"

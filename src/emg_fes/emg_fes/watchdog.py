@@ -47,7 +47,7 @@ class Watchdog:
         self.session_id = ""
         self.fault = ""
         self._port = port
-        self._voice = Voice(prescription.digest)
+        self._voice = Voice("watchdog", prescription.digest)
         self._controller = Peer("controller", self._voice)
         self._driver = Peer("stimulator's driver", self._voice)
         self._dose = Dose(prescription)

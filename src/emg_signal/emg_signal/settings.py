@@ -69,14 +69,17 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def _whole_number(loader: _Loader, node: yaml.ScalarNode) -> int | str:
+def _number(loader: _Loader, node: yaml.ScalarNode) -> float | str:
     """YAML 1.1 would read 0300 as 192, and 1:30 as 90."""
     if ":" in node.value:
         return str(node.value)
+    if node.tag.endswith("float"):
+        return loader.construct_yaml_float(node)
     return int(node.value) if node.value.lstrip("+-").isdigit() else loader.construct_yaml_int(node)
 
 
-_Loader.add_constructor("tag:yaml.org,2002:int", _whole_number)
+_Loader.add_constructor("tag:yaml.org,2002:int", _number)
+_Loader.add_constructor("tag:yaml.org,2002:float", _number)
 
 
 def read_yaml(path: Path, kind: str) -> object:
