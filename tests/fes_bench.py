@@ -107,7 +107,9 @@ class Chain:
                 self.controller.hear(inbox.pop("verdict"), now_s)
             inbox["request"] = self.controller.request(now_s)
             self.requests.append((now_s, inbox["request"]))
-        sent = self._watch() if "watchdog" not in self.frozen else b""
+        if "watchdog" not in self.frozen:
+            self._watch()
+        sent = self._rescue()
         if "driver" not in self.frozen:
             if "permit" in inbox:
                 self.gate.hear(inbox.pop("permit"), now_s)
@@ -139,7 +141,10 @@ class Chain:
             watchdog.hear_request(inbox.pop("request"), now_s)
         inbox["permit"] = inbox["verdict"] = watchdog.judge(now_s, self.outside)
         self.permits.append((now_s, inbox["permit"]))
-        if not watchdog.must_take_the_port(now_s):
+
+    def _rescue(self):
+        now_s = self.now_s
+        if now_s < self.watchdog.port_due_s:
             self._rescued_s = None
         elif self.linked and self._rescued_s is None:
             self._rescued_s = now_s

@@ -1,6 +1,7 @@
 """The fault matrix. A fault prepares, yields what injects it, and then repairs the damage."""
 
 import itertools
+import os
 import signal
 import time
 from collections.abc import Callable
@@ -32,6 +33,15 @@ def signalled(part, number, rig):
     else:
         assert rig.graph.wait_for_exit(process) == (0 if number == signal.SIGINT else -number)
         rig.processes[part] = rig.start(part)
+
+
+def all_frozen(rig):
+    def send(number):
+        for process in rig.processes.values():
+            os.killpg(process.pid, number)
+
+    yield partial(send, signal.SIGSTOP)
+    send(signal.SIGCONT)
 
 
 def bad_emg(kind, rig):
@@ -223,7 +233,13 @@ GROUPS = {
         [Fault("Low battery", low_battery, "battery"), Fault("Stop button", stop_button, "button")],
         "extended",
     ),
-    "time": Group([Fault("Paused simulated time", paused_time, "time")], simulated_time=True),
+    "time": Group(
+        [
+            Fault("Paused simulated time", paused_time, "time"),
+            Fault("SIGSTOP of all three", all_frozen, "held up"),
+        ],
+        simulated_time=True,
+    ),
     "graph": Group(
         [
             Fault("Flood of messages", flood_of_messages),

@@ -34,7 +34,7 @@ class World(Chain):
 
     def tick(self):
         super().tick()
-        if not self.linked or {"watchdog", "driver"} <= self.frozen:
+        if not self.linked:
             self.helpless_s.append(self.now_s)
 
     def command(self, name):

@@ -408,7 +408,7 @@ def test_a_part_that_dies_or_hangs_ends_the_session_for_good(part, mid_train, re
     chain = Chain().arm()
     failed_s = chain.trigger().now_s if mid_train else chain.now_s
     chain.frozen.add(part)
-    assert chain.run(0.275).sent_since(failed_s, OF_SESSIONS) == [4]
+    assert set(chain.run(0.3).sent_since(failed_s, OF_SESSIONS)) == {4}
     chain.run(1)
     chain.restart(part) if restarted else chain.frozen.clear()
     chain.muscle.level = 1000

@@ -11,6 +11,8 @@ TRAIN_MARGIN_S = 1.5
 """The stock device starts late, and a train counts as over only once the device answers."""
 SESSION_MARGIN_S = 1.0
 """For the controller to end the session by itself."""
+_RESCUE_MARGIN_S = 0.01
+"""So that a session is never stopped on the port without also ending in a fault."""
 
 
 class Dose:
@@ -96,12 +98,13 @@ class Watchdog:
             self._running, self.fault = False, reason
 
     @property
-    def may_be_live(self) -> bool:
-        """Until the driver has reported a stop, knowing of a verdict after the last grant."""
-        return self._granted_s > -math.inf and self._stopped_s <= self._granted_s
+    def port_due_s(self) -> float:
+        """When to stop the device past its driver, unless that is heard from before.
 
-    def must_take_the_port(self, now_s: float) -> bool:
-        return self.may_be_live and self._driver.is_silent(now_s)
+        The device may be live until the driver reports a stop that is newer than the last grant.
+        """
+        may_be_live = self._granted_s > -math.inf and self._stopped_s <= self._granted_s
+        return self._driver.alive_s + LEASE_S + _RESCUE_MARGIN_S if may_be_live else math.inf
 
     def _check_peers(self, now_s: float) -> None:
         """A late message does not make up for the lapse before it."""

@@ -19,7 +19,7 @@ class FesParameters(Settings):
     def check_files(self) -> None:
         self.load()
         folder_of(self.person or NOBODY)
-        check_appendable(self._log_path)
+        check_appendable(self.log_path)
 
     def load(self) -> Prescription:
         if not self.prescription:
@@ -30,8 +30,8 @@ class FesParameters(Settings):
         self.check_files()
         if not self.log:
             make_folder_of(self.person or NOBODY)
-        return Log(self._log_path, source)
+        return Log(self.log_path, source)
 
     @property
-    def _log_path(self) -> Path:
+    def log_path(self) -> Path:
         return Path(self.log or log_of(self.person))

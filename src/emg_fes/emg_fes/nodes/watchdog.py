@@ -50,7 +50,10 @@ class WatchdogNode(StackNode[WatchdogParameters]):
         self._time = TimeCheck()
         self._permit = Permit()
         self._request = Request()
-        self._rescue: Rescue | None = None
+        # An emulator inside the driver ends with it.
+        port, log = self.settings.port, self.settings.log_path
+        self._rescue = None if port == EMULATED else Rescue(port, log)
+        self._rescue_trouble = ""
         self._permits = self.create_publisher(FesPermit, PERMIT, qos.NEWEST)
         self.create_subscription(FesRequest, REQUEST, self._on_request, qos.NEWEST)
         self.create_subscription(FesReport, REPORT, self._on_report, qos.NEWEST)
@@ -80,10 +83,8 @@ class WatchdogNode(StackNode[WatchdogParameters]):
             self._watchdog.trip("the watchdog was shut down")
             self._judge()
         finally:
-            if self._watchdog.may_be_live:
-                self._take_the_port()
             if self._rescue:
-                self._rescue.join()
+                self._rescue.close()
             self._log_file.close()
             super().destroy_node()
 
@@ -95,6 +96,7 @@ class WatchdogNode(StackNode[WatchdogParameters]):
 
     def _on_report(self, message: FesReport) -> None:
         self._watchdog.hear_report(from_message(Report, message), time.monotonic())
+        self._plan_rescue()
 
     def _on_envelope(self, message: Envelope) -> None:
         age_s = self.age_s(message.header.stamp)
@@ -121,17 +123,15 @@ class WatchdogNode(StackNode[WatchdogParameters]):
             or self._time.trouble(self.get_clock().now().nanoseconds, now_s)
             or self._signal.trouble(now_s)
             or self._port_trouble()
+            or self._rescue_trouble
         )
         self._permit = permit = self._watchdog.judge(now_s, outside)
+        self._plan_rescue()
         self._permits.publish(to_message(permit))
-        if self._watchdog.must_take_the_port(now_s):
-            self._take_the_port()
-        elif self._rescue:
-            self._rescue.cancel()
-            if self._rescue.has_ended():
-                self._rescue = None
         if permit.fault and not before.fault:
-            self._write({"event": "fault", "reason": permit.fault})
+            entry = {"session_id": permit.session_id, "event": "fault", "reason": permit.fault}
+            with suppress(OSError):  # The controller's own failure to log is a fault.
+                self._log_file.append(entry)
 
     def _port_trouble(self) -> str:
         port = self.settings.port
@@ -139,18 +139,8 @@ class WatchdogNode(StackNode[WatchdogParameters]):
             return ""
         return "the stimulator's port is gone, or the watchdog may not open it"
 
-    def _take_the_port(self) -> None:
-        # An emulator inside the driver has ended with it.
-        if not self._rescue and self.settings.port != EMULATED:
-            self._rescue = Rescue(self.settings.port, self._watchdog.report.baud, self._on_rescue)
-
-    def _on_rescue(self, sent: bool) -> None:
-        self._write({"event": "stop_sent" if sent else "stop_failed"})
-        if sent:
-            self.get_logger().warning("the watchdog has sent the stop sequence itself")
-        else:
-            self.get_logger().error("the stop cannot be sent: CUT THE STIMULATOR'S OUTPUT BY HAND")
-
-    def _write(self, entry: Mapping[str, object]) -> None:
-        with suppress(OSError):  # The controller's own failure to log is a fault.
-            self._log_file.append({"session_id": self._permit.session_id, **entry})
+    def _plan_rescue(self) -> None:
+        watchdog = self._watchdog
+        if self._rescue:
+            plan = watchdog.port_due_s, watchdog.report.baud, watchdog.session_id
+            self._rescue_trouble = self._rescue.plan(*plan)
