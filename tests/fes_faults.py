@@ -109,7 +109,7 @@ def flood_of_commands(rig):
         yield start
 
 
-def record_a_session(rig):
+def _record_a_session(rig):
     """From before its arming to the middle of a train."""
     bag, probe = rig.folder / "earlier", rig.graph.probe
     if bag.exists():
@@ -135,7 +135,7 @@ def record_a_session(rig):
 
 
 def replayed_bag(rig):
-    with Reader(record_a_session(rig)) as reader:
+    with Reader(_record_a_session(rig)) as reader:
         recorded = [(each.topic[1:], bytes(data)) for each, _, data in reader.messages()]
     assert len(recorded) > 100
     publishers, messages = _chain_publishers(rig), itertools.cycle(recorded)

@@ -125,3 +125,15 @@ def test_a_new_gesture_needs_no_code(tmp_path):
 def test_a_wrong_description_is_refused(tmp_path, name, old, new, message):
     with pytest.raises(InputError, match=message):
         edited(tmp_path, name, old, new)
+
+
+def test_a_halted_arm_stands_still_and_goes_on_without_a_jump():
+    arm = closing()
+    arm.halt_reason, before = "halted", dict(arm.positions)
+    for hop in range(1, 40):
+        arm.on_gesture("fist", "", 0, hop * 0.025)
+        arm.on_bicep(True, "", 0, hop * 0.025)
+    assert (arm.positions, arm.hold_reason("bicep", 1)) == (before, "halted")
+    arm.halt_reason = ""
+    arm.on_gesture("fist", "", 0, 1)
+    assert 0 < arm.positions["index"] - before["index"] < 0.3

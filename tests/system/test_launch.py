@@ -9,6 +9,7 @@ if not shutil.which("ros2"):
     pytest.skip("the ros2 command comes only with a full ROS 2", allow_module_level=True)
 
 from emg_runtime.rigs import RIGS
+from making import ROOT, emg
 
 
 def ros2(graph, *words):
@@ -55,3 +56,12 @@ def test_the_arm_answers_the_ros2_tools_and_ends_on_ctrl_c(graph):
 def test_the_rig_ends_as_a_whole(graph, argument, code, phrase):
     found, output = ros2(graph, "launch", "emg_bringup", "arm.launch.py", argument)
     assert (found, phrase in output, "Traceback" in output) == (code, True, False), output
+
+
+def test_the_fes_rig_arms_and_ends_on_ctrl_c(graph):
+    words = (f"prescription:={ROOT}/config/example_prescription.yaml", "pulse_width_unit:=us")
+    rig = graph.start("ros2", "launch", "emg_bringup", "fes.launch.py", "port:=emulated", *words)
+    graph.wait_for_status("/fes_controller", "ready for")
+    assert "state         armed" in emg("fes", "arm").stdout
+    assert rig.interrupt() == 0
+    assert (rig.output.count("finished cleanly"), "Traceback" in rig.output) == (4, False)

@@ -2,6 +2,7 @@
 
 import json
 import os
+from codecs import BOM_UTF8
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timezone
@@ -26,8 +27,9 @@ def check_appendable(path: Path) -> None:
             return
         if path.is_file():
             with path.open("rb") as file:
-                if _START.startswith(file.read(len(_START))):
-                    return
+                start = file.read(100).removeprefix(BOM_UTF8).lstrip()
+            if _START.startswith(start[: len(_START)]):
+                return
     except OSError as error:
         raise InputError(f"log {path} cannot be read: {error.strerror}") from None
     raise InputError(f"{path} exists, and is no FES log; name another")
