@@ -61,12 +61,14 @@ class SteadyMuscle:
 class Chain:
     """A part in `frozen` does nothing, and finds only the newest message when it thaws."""
 
-    def __init__(self, variant="stock", tick_s=0.025, streams=False, unit=None, **changes):
+    def __init__(
+        self, variant="stock", tick_s=0.025, streams=False, unit=None, faults="", **changes
+    ):
         self.wish = prescribe(**changes)
         self.tick_s = tick_s
         self.now_s = 100.0
         self.news, self.events, self.wire, self.permits, self.requests = [], [], [], [], []
-        self.firmware = firmware_of("neuroestimulator", "", variant, None, self.news.append)
+        self.firmware = firmware_of("neuroestimulator", faults, variant, None, self.news.append)
         self.muscle = self.firmware.muscle = SteadyMuscle()
         self.cable = Cable(self.firmware)
         self.frozen, self.outside, self.noise, self.linked = set(), "", b"", True

@@ -438,3 +438,10 @@ def test_the_emulated_stock_device_jams_after_a_stop_without_a_pause():
 
 def test_the_wrong_unit_on_millisecond_firmware_is_a_thousandfold_overdose():
     assert Chain("published", unit="us").arm().trigger().trains[0].phase_width_us == 300_000
+
+
+@pytest.mark.parametrize(("fault", "phrase"), [("button", "button"), ("battery_low", "battery")])
+def test_the_emulator_can_stage_a_fault_in_a_session(fault, phrase):
+    chain = Chain("extended", faults=f"{fault}_after_s=2").ready().run(5).arm().run(1.8)
+    assert chain.controller.state == "armed"
+    assert phrase in chain.run(0.6).controller.fault

@@ -79,7 +79,8 @@ def test_with_two_rigs_arming_needs_a_name_and_a_stop_reaches_both(graph, tmp_pa
     both = [up(graph, tmp_path, *words, namespace=name)[1] for name in ("/a", "/b")]
     assert "pass --namespace" in fes(graph, "arm", code=1)
     for name in "ab":
-        fes(graph, "arm", "--namespace", name)
+        assert graph.call(Trigger, f"{name}/fes/arm").success
+    graph.wait_until(lambda: all(statuses[-1].state == "armed" for statuses in both))
     fes(graph, "stop")
     graph.wait_until(lambda: all(statuses[-1].state == "disarmed" for statuses in both))
     assert both[0][-1].firmware == "emulated stock"
@@ -135,18 +136,15 @@ def test_the_emergency_stop_halts_stimulator_and_arm_until_a_reset(graph, tmp_pa
     def arm_moves():
         graph.pass_time(0.3)
         states.clear()
-        graph.pass_time(1)
+        graph.wait_until(lambda: len(states) > 40)
         return bool(np.ptp([state.position for state in states], axis=0).any())
 
     states = graph.listen(JointState, "joint_states")
-    (tmp_path / "p.yaml").write_text(
-        "sim: {ros__parameters: {gesture: fist}}\n"
-        "actuation: {ros__parameters: {speed_factor: 0.002}}"
-    )
+    (tmp_path / "p.yaml").write_text("actuation: {ros__parameters: {speed_factor: 0.01}}")
     graph.start("emg", "up", "arm", f"params:={tmp_path}/p.yaml")
-    graph.wait_for_status("/actuation", "following")
     _, statuses = up(graph, tmp_path, "stimulator:=emulated", "pulse_width_unit:=us")
-    fes(graph, "arm", "--namespace", "/")
+    graph.wait_for_status("/actuation", "following")
+    graph.call(Trigger, "fes/arm")
     assert arm_moves()
     fes(graph, "emergency")
     assert (arm_moves(), statuses[-1].fault_reason) == (False, "the emergency stop was pressed")

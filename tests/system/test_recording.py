@@ -66,6 +66,7 @@ def test_a_recorded_rig_comes_back_whole_through_every_reader(graph, tmp_path):
     assert (dump["profile"], topics["/n/emg/info"][0]["unit"]) == ("ros2", "V")
     assert topics["/n/gesture"][-1]["gesture"] == truth.cues()[-1][1]
     assert topics["/n/joint_states"][-1]["name"][0] == "thumb"
+    assert topics["/n/effort"]
     assert topics["/n/emg/quality"][-1]["faults"] == [""] * 4
 
 

@@ -34,6 +34,7 @@ def act(arguments: Namespace) -> None:
             case "emergency":
                 press = remote.press_emergency_stop
                 _for_all(remote, press, "Pressed the emergency stop of", _STOP, _ARM_RESET)
+                remote.settle()
             case "reset":
                 _reset(remote, remote.the_rig(_RESET, _ARM_RESET))
             case "status":
@@ -62,6 +63,7 @@ def _for_all(remote: Remote, do: Callable[[str], object], done: str, *services: 
 
 
 def _reset(remote: Remote, rig: str) -> None:
+    remote.settle()
     if remote.has(rig, _RESET):
         print(f"The stimulator is {remote.call(rig, _RESET)}")
     if remote.has(rig, _ARM_RESET):

@@ -17,8 +17,9 @@ from emg_signal.errors import InputError
 from emg_signal.settings import Settings
 
 PATIENCE_S = 8.0
-_SETTLE_S = 1.5
-"""After the first rig is found, for discovery to show any other."""
+_DISCOVERY_S = 4.0
+"""A process whose first answer is lost shows itself with its next announcement, within 3 s."""
+_DELIVERY_S = 0.5
 
 
 class _Node(StackNode[Settings]):
@@ -36,6 +37,7 @@ class Remote:
         self._process = process
         self._node = process.add(_Node())
         self._only = namespace and f"{namespace.rstrip('/')}/"
+        self._discovered_s = time.monotonic() + _DISCOVERY_S
 
     def wait(self, condition: Callable[[], object], patience_s: float = PATIENCE_S) -> bool:
         end_s = time.monotonic() + patience_s
@@ -50,7 +52,7 @@ class Remote:
             for rig in sorted(self._offering(services) - seen):
                 seen.add(rig)
                 yield rig
-            end_s = time.monotonic() + (0 if self._only else _SETTLE_S)
+            end_s = 0.0 if self._only else self._discovered_s
         if not seen:
             raise InputError(
                 f"no fes rig is found{f' in {self._only}' * bool(self._only)}; start `emg up fes`, "
@@ -62,6 +64,10 @@ class Remote:
         if others:
             raise InputError(f"rigs run in {', '.join([first, *others])}; pass --namespace")
         return first
+
+    def settle(self) -> None:
+        """Until every process of a rig has been discovered, and has got what is latched."""
+        self.wait(lambda: False, max(self._discovered_s - time.monotonic(), _DELIVERY_S))
 
     def has(self, rig: str, service: str) -> bool:
         return rig in self._offering((service,))
@@ -93,7 +99,6 @@ class Remote:
         publisher.publish(Bool(data=True))
         if not self.wait(publisher.get_subscription_count):
             raise InputError(f"nothing listens to {topic}")
-        self.wait(lambda: False, _SETTLE_S / 3)
 
     def _offering(self, services: tuple[str, ...]) -> set[str]:
         names = [name for name, _ in self._node.get_service_names_and_types()]
