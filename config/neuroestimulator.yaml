@@ -9,3 +9,5 @@ neuroestimulator:
     renew_s: 570.0            # Restart the stream this often, before it ends by itself
     imu_period_s: 2.0         # Ask for the IMU; 0 for never
     status_period_s: 10.0     # Ask for status and batteries; 0 for never
+    prescription: ""          # Path of a prescription; without, it cannot stimulate
+    pulse_width_unit: ""      # Of stock firmware, as found on a dummy load

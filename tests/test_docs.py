@@ -8,6 +8,7 @@ import pytest
 from emg_cli.arguments import make_parser
 from emg_drivers.devices import DEVICES
 from emg_drivers.emulation.faults import Faults
+from emg_fes.prescription import Prescription
 from emg_runtime.node_spec import PACKAGE_OF, node_class
 from emg_runtime.rigs import RIGS
 from emg_signal.features import CHANNEL_FEATURES
@@ -29,13 +30,20 @@ def test_every_message_field_has_a_unit():
     assert [line for line in fields if not re.search(r"# \[[^\]]+\]", line)] == []
 
 
+def subcommands(parser):
+    found = [a.choices for a in parser._actions if isinstance(a, argparse._SubParsersAction)]
+    return found[0] if found else {}
+
+
 def test_every_command_option_and_rig_argument():
     text = page("commands") + page("files")
-    (commands,) = (a for a in make_parser()._actions if isinstance(a, argparse._SubParsersAction))
-    for name, parser in commands.choices.items():
+    for name, command in subcommands(make_parser()).items():
         assert f"## emg {name}" in text
-        for option in parser._option_string_actions.keys() - {"-h", "--help"}:
-            assert option in text
+        actions = subcommands(command)
+        assert [action for action in actions if f"`{action}`" not in text] == []
+        for parser in (command, *actions.values()):
+            for option in parser._option_string_actions.keys() - {"-h", "--help"}:
+                assert option in text
     for rig in RIGS.values():
         assert f"| `{rig.name}` |" in text
         for name in rig.arguments.model_fields:
@@ -64,8 +72,10 @@ def test_every_emulator_variant_and_fault():
     assert [name for name in names if not re.search(f"`{name}[`=]", text)] == []
 
 
-# The hand node has the parameters of bucky.
-@pytest.mark.parametrize("name", [name for name in PACKAGE_OF if name != "hand"])
+# These two have the parameters of bucky and of neuroestimulator.
+@pytest.mark.parametrize(
+    "name", [name for name in PACKAGE_OF if name not in ("hand", "stimulator")]
+)
 def test_every_parameter_with_its_default(name):
     pytest.importorskip("rclpy", reason="ROS 2 is not set up")
     text = node_text(name)
@@ -84,6 +94,15 @@ def test_every_topic(graph):
     topics = {name for name in topics if "/_action/" not in name}
     documented = set(re.findall(r"^\| `([\w/]+)` \| `", page("nodes"), re.MULTILINE))
     assert topics - {"sim/transition_event"} == documented
+
+
+def test_every_key_of_a_prescription_and_every_test_of_a_hazard():
+    keys = Prescription.model_fields.keys() - {"format_version"}
+    assert [key for key in keys if f"| `{key}` |" not in page("fes")] == []
+    tests = "".join(path.read_text() for path in ROOT.glob("tests/*/test_*.py"))
+    named = re.findall(r"`(test_\w+)`", page("safety"))
+    assert len(named) > 15
+    assert [name for name in named if f"def {name}(" not in tests] == []
 
 
 def test_links_lead_somewhere():

@@ -144,8 +144,14 @@ class TestGate(Clocked):
         self.gate.on_ready()
         assert not self.gate.wants_train(self.now_s)
 
+    def test_an_unreachable_device_is_not_reported_as_stopped(self):
+        self.gate.on_ready()
+        self.gate.on_disconnected(self.now_s)
+        assert self.gate.device.phase == "resting"
+
     def test_the_shortest_rest_is_the_hold_off(self):
         assert not self.gate.has_rested(self.now_s + 0.74)
+        self.gate.on_quiet(self.now_s + 0.74)
         assert self.gate.has_rested(self.now_s + 0.75)
 
     def test_a_device_that_triggers_itself_rests_after_being_ready(self):

@@ -7,7 +7,7 @@ import pytest
 
 from emg_drivers.neuroestimulator import orders
 from emg_drivers.neuroestimulator.protocol import Message
-from emg_drivers.wire.events import Notice, Samples
+from emg_drivers.wire.events import Interruption, Notice, Samples
 from emg_fes import rescue
 from emg_fes.prescription import Firmware
 from emg_signal.errors import InputError
@@ -50,6 +50,9 @@ def test_a_session_delivers_what_is_prescribed(variant, changes):
     device = chain.controller.device
     assert (device.complete_trains, device.interrupted_trains, device.stimulated_s) == (2, 0, 2)
     assert (chain.controller.state, device.phase) == ("disarmed", "off")
+    assert device.firmware == ("extended" if variant == "extended" else "stock")
+    assert chain.sent_since(0, [11]) == []
+    assert chain.arm().controller.device.complete_trains == 0
     assert [event for event in chain.events if isinstance(event, Notice)] == []
 
 
@@ -209,10 +212,12 @@ def test_stream_and_session_take_turns(variant):
     in_session = samples()
     chain.trigger().run(3)
     assert (samples(), chain.firmware.streaming) == (in_session, False)
-    chain.controller.stop()
+    assert chain.events.count(Interruption(deliberate=True)) == 1
+    chain.controller.pause()
     chain.run(3)
     assert samples() > in_session + 4
-    assert chain.controller.state == "disarmed"
+    assert chain.controller.resume() == ""
+    chain.until(lambda: chain.controller.state == "armed")
     assert [news for news in chain.news if "streams" in news] == []
 
 
@@ -301,16 +306,19 @@ def test_parameters_that_do_not_read_back_are_never_used(variant, key, value):
     assert chain.sent_since(0, ORDERS) == [7]
 
 
-def test_our_firmware_must_read_its_parameters_back():
-    chain = Chain("extended").ready()
-    chain.firmware._status = dict
+def test_our_firmware_must_read_its_parameters_back_in_each_session():
+    chain = Chain("extended").arm()
+    chain.controller.stop()
+    since_s, obey = chain.run(1).now_s, chain.firmware._obey
+    chain.firmware._obey = lambda code, method: code == 8 or obey(code, method)
     chain.controller.arm(chain.now_s)
     assert "holds a = nan" in chain.run(5).controller.fault
-    assert chain.sent_since(0, ORDERS) == [7]
+    assert chain.sent_since(since_s, ORDERS) == [7]
 
 
 def test_the_amplitude_may_read_back_half_a_volt_off():
     assert orders.difference({"a": 5, "f": 35}, {"a": 5.49, "f": 35.0}) == ""
+    assert "pw" in orders.difference({"pw": 0.3}, {"pw": 0.7})
 
 
 @pytest.mark.parametrize("variant", ["published", "extended"])
@@ -445,3 +453,50 @@ def test_the_emulator_can_stage_a_fault_in_a_session(fault, phrase):
     chain = Chain("extended", faults=f"{fault}_after_s=2").ready().run(5).arm().run(1.8)
     assert chain.controller.state == "armed"
     assert phrase in chain.run(0.6).controller.fault
+
+
+def test_the_device_counts_as_live_from_the_first_order_and_as_armed_only_until_the_stop():
+    chain = Chain().ready()
+    chain.controller.arm(chain.now_s)
+    assert chain.until(lambda: chain.sent_since(0, ORDERS)).gate.device.phase == "resting"
+    chain.until(lambda: chain.controller.state == "armed").controller.stop()
+    assert chain.run(0.05).gate.device.phase == "resting"
+    chain.noise = b'{"cd":9,"mt":119}\r\n'
+    assert (chain.run(2).gate.device.phase, chain.gate.device.fault) == ("off", "")
+
+
+def test_a_battery_that_is_low_from_the_start_bars_arming():
+    chain = Chain("published")
+    chain.firmware.main_battery_v = 2.9
+    chain.until(lambda: chain.gate.device.firmware)
+    assert chain.gate.device.main_battery_v == 2.9
+
+
+def test_a_train_is_over_only_when_the_device_has_answered_since():
+    chain = Chain().arm().trigger()
+    chain.firmware.hear = lambda data: None
+    assert chain.run(1.3).gate.device.phase == "train"
+
+
+def test_a_single_stimulus_waits_on_the_host_while_the_device_is_deaf():
+    chain = Chain(**MANUAL).arm().run(0.25)
+    chain.noise = b'{"cd":1,"bd":{"a":0}}\r\n'
+    spoke_s = chain.run(0.025).now_s
+    assert chain.trigger().trains[0].begins_s - spoke_s >= 0.2
+
+
+def test_only_the_answer_to_a_keep_alive_shows_that_the_session_lives():
+    chain = Chain("extended").arm()
+    chain.firmware.hear = lambda data: None
+    for _ in range(7):
+        chain.noise = b'{"cd":1,"bd":{"a":0}}\r\n'
+        chain.run(0.1)
+    assert "does not answer" in chain.controller.fault
+
+
+def test_after_a_lost_session_the_device_is_still_watched():
+    chain = Chain().arm()
+    chain.unplug()
+    chain.plug_in()
+    chain.run(1).ready().firmware.hear = lambda data: None
+    assert "not connected" in chain.run(3).controller.obstacle(chain.now_s)

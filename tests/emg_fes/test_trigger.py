@@ -88,8 +88,10 @@ def test_a_poor_calibration_leaves_no_threshold(given, phrase):
 
 def test_a_calibration_without_samples_fails():
     threshold = EnvelopeThreshold(prescribe(trigger="envelope"))
+    assert threshold.follow(0, "") == []
     threshold.begin(0, "")
-    assert threshold.follow(7, "") == []
+    threshold.push(1, 7.5)
+    assert threshold.follow(8, "") == []
     assert "holes" in threshold.obstacle
 
 
@@ -128,6 +130,8 @@ def healthy(trigger):
 def test_a_bad_signal(trigger, hear, news, phrase):
     check = healthy(trigger)
     getattr(check, f"hear_{hear}")(*news, 10.1)
+    check.hear_levels([0.1, 0.1], 200, 0, 10.15)
+    assert check.trouble(10.2).startswith("the trigger signal is bad: ")
     assert phrase in check.trouble(10.2)
 
 

@@ -66,7 +66,6 @@ class StimulatorDialogue(NeuroDialogue):
             yield from self._end_session(firmware)
 
     def say_goodbye(self) -> Steps[None]:
-        self._in_session = False
         return super().say_goodbye() if self._firmware else self._stop_session()
 
     def stop_working(self, reason: str, deliberate: bool = False) -> None:
