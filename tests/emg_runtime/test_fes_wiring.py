@@ -2,6 +2,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not set up")
 
+from emg_runtime.node_spec import node_class
 from emg_runtime.rigs import RIGS
 from emg_signal.errors import InputError
 from fes_bench import write_prescription
@@ -68,3 +69,15 @@ def test_a_second_neuroestimulator_as_the_sensor_may_be_slower_and_cannot_stimul
 def test_what_is_refused_before_any_node_starts(fes, arguments, phrase):
     with pytest.raises(InputError, match=phrase):
         fes(**arguments)
+
+
+def test_the_watchdog_has_its_own_process_and_the_driver_ends_first():
+    assert node_class("fes_watchdog").OWN_PROCESS
+    assert node_class("stimulator").STOPS_FIRST
+
+
+@pytest.mark.parametrize("age_s", [0.09, 0.46])
+def test_the_watchdog_cannot_be_made_to_wait_long(fes, tmp_path, age_s):
+    (tmp_path / "p.yaml").write_text(f"fes_watchdog: {{ros__parameters: {{max_age_s: {age_s}}}}}")
+    with pytest.raises(InputError, match="max_age_s"):
+        fes(port="S", params=tmp_path / "p.yaml")

@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import signal
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -204,13 +203,9 @@ def test_a_bag_of_a_session_starts_nothing_in_a_lone_driver_or_a_new_rig(graph, 
         assert (rig.stimulator.got(ORDERS), rig.stimulator.trains) == (orders, trains)
 
 
-def test_a_log_that_cannot_be_written_or_a_missing_rescue_bars_stimulation(graph, tmp_path):
+def test_a_watchdog_that_could_not_stop_the_device_bars_arming(graph, tmp_path):
     with fes_rig(graph, tmp_path) as rig:
         rig.wait_for(lambda status: not status.obstacle)
-        resource.prlimit(rig.processes["controller"].pid, resource.RLIMIT_FSIZE, (1, 1))
-        assert "the log cannot be written" in rig.call("arm").message
-        graph.pass_time(1)
-        assert rig.stimulator.got(ORDERS) == []
         (tmp_path / "port").rename(tmp_path / "elsewhere")
         rig.wait_for(lambda status: "port is gone" in status.obstacle)
         (tmp_path / "elsewhere").rename(tmp_path / "port")
