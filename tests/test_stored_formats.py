@@ -5,6 +5,8 @@ import pytest
 
 from emg_actuation.description import load_description
 from emg_datasets.read import read_recording
+from emg_fes.history import read_sessions
+from emg_fes.prescription import load_prescription
 from emg_signal.bicep_curve import load_calibration
 from emg_signal.chain import decode
 from emg_signal.model import load_model
@@ -57,3 +59,17 @@ def test_gestures_and_joints():
 def test_recipe():
     recipe = load_recipe(str(STORED / "recipe_v1.yaml"))
     assert (recipe.window_s, recipe.features.per_channel) == (0.15, ("rms", "wl", "zc", "ssc"))
+
+
+def test_prescription():
+    wish = load_prescription(STORED / "prescription_v1.yaml")
+    assert (wish.amplitude_v, wish.phase_width_us, wish.trigger) == (5, 300, "device")
+
+
+def test_log_of_simulated_stimulation():
+    (first, second), damaged = read_sessions(STORED / "fes_log_v1.jsonl")
+    assert [(train.complete, train.stimulated_s) for train in first.trains] == [
+        (True, 1),
+        (False, 0.405),
+    ]
+    assert (first.person, second.faults, damaged) == ("p01", ["the trigger signal is silent"], [])

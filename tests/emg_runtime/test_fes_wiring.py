@@ -76,6 +76,11 @@ def test_the_watchdog_has_its_own_process_and_the_driver_ends_first():
     assert node_class("stimulator").STOPS_FIRST
 
 
+def test_a_lone_watchdog_needs_the_port():
+    with pytest.raises(ValueError, match="port is not set"):
+        node_class("fes_watchdog").SETTINGS()
+
+
 @pytest.mark.parametrize("age_s", [0.09, 0.46])
 def test_the_watchdog_cannot_be_made_to_wait_long(fes, tmp_path, age_s):
     (tmp_path / "p.yaml").write_text(f"fes_watchdog: {{ros__parameters: {{max_age_s: {age_s}}}}}")

@@ -174,6 +174,12 @@ def test_an_effort_triggers_one_train_and_its_artefact_none(graph, tmp_path):
     with fes_rig(graph, tmp_path, **changes) as rig:
         rig.wait_for(lambda status: "not calibrated" in status.obstacle)
         assert "calibrate" in rig.call("arm").message
+        rig.call("calibrate")
+        rig.sensor.fault = "railed"
+        rig.wait_for(lambda status: not status.prompt)
+        rig.sensor.fault = ""
+        rig.wait_for(lambda status: "calibration" in status.obstacle)
+        assert "failed: the trigger signal is bad" in rig.status.obstacle
         command = graph.start("emg", "fes", "calibrate", "--namespace", "/")
         rig.wait_for(lambda status: "Tense" in status.prompt)
         rig.tense(True)
