@@ -137,6 +137,11 @@ def test_the_stock_firmware_has_limits_that_ours_has_not(good, bad, phrase):
     assert device_refusal(bad, Firmware("us"), "") == ""
 
 
+def test_a_trigger_is_read_in_any_case():
+    assert prescribe(trigger="Device") == prescribe()
+    assert prescribe(trigger="Gesture: Fist").gesture == "fist"
+
+
 def test_the_digest_follows_every_value():
     changes = [{}, {"amplitude_v": 3.1}, {"rest_s": 2}, {"bench_load": True}, {"channel": 1}]
     assert len({prescribe(**each).digest for each in changes * 2}) == len(changes)

@@ -53,11 +53,13 @@ class Prescription(Settings):
     @field_validator("trigger")
     @classmethod
     def _known_trigger(cls, trigger: str) -> str:
-        found = re.fullmatch(r"device|envelope|manual|gesture:(.+)", trigger)
+        found = re.fullmatch(
+            r"device|envelope|manual|gesture:(.+)", trigger, re.IGNORECASE | re.ASCII
+        )
         if not found:
             raise ValueError(f"should be device, envelope, manual or gesture:NAME, not {trigger!r}")
         if not found[1]:
-            return trigger
+            return trigger.lower()
         if gesture_name(found[1]) == REST:
             raise ValueError(f"{REST} cannot trigger stimulation; name a gesture")
         return f"gesture:{gesture_name(found[1])}"
