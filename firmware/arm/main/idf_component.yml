@@ -1,0 +1,3 @@
+dependencies:
+  idf: ">=5.5"
+  espressif/esp-dsp: "^1.8.0"
