@@ -23,6 +23,12 @@ def people(tmp_path_factory, monkeypatch):
     return data / "emg_stack" / "people"
 
 
+@pytest.fixture(scope="session", autouse=True)
+def cache(tmp_path_factory):
+    """One folder for all workers, so that each firmware is compiled about once."""
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.getbasetemp().parent / "cache")
+
+
 @pytest.fixture
 def graph(tmp_path, monkeypatch):
     """A ROS graph of this test's own, on localhost."""

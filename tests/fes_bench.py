@@ -29,7 +29,7 @@ VALUES = {
 }
 MANUAL = {"trigger": "manual", "allow_uninterruptible": True}
 ORDERS = (2, 5, 6, 7, 15)
-UNIT_OF = {"stock": "us", "published": "ms", "extended": ""}
+UNIT_OF = {"stock": "us", "published": "ms", "extended": "", "ours": ""}
 
 
 def prescribe(**changes):
@@ -47,15 +47,23 @@ def codes(sent):
 
 
 class SteadyMuscle:
-    """A square wave whose RMS is `level`."""
+    """A tone of 21.5 Hz whose RMS is `level`, and never quite flat."""
 
-    level = 0.0
+    level = _turns = 0.0
 
     def configure(self, channel_count, rate_hz):
-        pass
+        self._step = 21.5 / rate_hz
 
     def read(self, count):
-        return self.level * np.resize([1.0, -1.0], (count, 1))
+        turns = self._turns + self._step * np.arange(count)[:, None]
+        self._turns += self._step * count
+        return (self.level + 1) * 2**0.5 * np.sin(2 * np.pi * turns)
+
+
+def give_a_steady_muscle(firmware):
+    firmware.muscle = SteadyMuscle()
+    firmware.muscle.configure(1, 860)
+    return firmware.muscle
 
 
 class Chain:
@@ -69,7 +77,7 @@ class Chain:
         self.now_s = 100.0
         self.news, self.events, self.wire, self.permits, self.requests = [], [], [], [], []
         self.firmware = firmware_of("neuroestimulator", faults, variant, None, self.news.append)
-        self.muscle = self.firmware.muscle = SteadyMuscle()
+        self.muscle = give_a_steady_muscle(self.firmware)
         self.cable = Cable(self.firmware)
         self.frozen, self.outside, self.noise, self.linked = set(), "", b"", True
         self.inbox = {}
@@ -111,7 +119,7 @@ class Chain:
             self.requests.append((now_s, inbox["request"]))
         if "watchdog" not in self.frozen:
             self._watch()
-        sent = self._rescue()
+        sent = b"" if "rescue" in self.frozen else self._rescue()
         if "driver" not in self.frozen:
             if "permit" in inbox:
                 self.gate.hear(inbox.pop("permit"), now_s)
@@ -189,7 +197,7 @@ class Chain:
 
     @property
     def trains(self):
-        return list(self.firmware.session.output.trains)
+        return list(self.firmware.delivered.trains)
 
     def sent_since(self, time_s, among=range(16)):
         return [code for at_s, code in self.wire if at_s > time_s and code in among]

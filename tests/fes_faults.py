@@ -190,10 +190,10 @@ class Group:
     simulated_time: bool = False
 
     @contextmanager
-    def rig(self, graph, folder):
+    def rig(self, graph, folder, variant=""):
         parameters = {"use_sim_time": self.simulated_time}
         changes = {"trigger": self.trigger, "threshold_percent": 20}
-        with fes_rig(graph, folder, self.variant, parameters, **changes) as rig:
+        with fes_rig(graph, folder, variant or self.variant, parameters, **changes) as rig:
             if self.simulated_time:
                 _run_the_clock(rig)
             yield rig

@@ -10,7 +10,7 @@ from emg_drivers.emulation.terminal import Terminal
 from emg_msgs.msg import FesStatus
 from emg_runtime import qos
 from emg_signal.stream import Stream
-from fes_bench import UNIT_OF, SteadyMuscle, write_prescription
+from fes_bench import UNIT_OF, codes, give_a_steady_muscle, write_prescription
 from live_graph import Source
 from wire_bench import firmware_of
 
@@ -26,12 +26,19 @@ class Stimulator:
         self.firmware = firmware_of(
             "neuroestimulator", "unplugged_s=1.5", variant, None, self._note
         )
-        self.muscle = self.firmware.muscle = SteadyMuscle()
+        self.muscle = give_a_steady_muscle(self.firmware)
+        self._arrivals, self._unended = [], b""
+        self._hear, self.firmware.hear = self.firmware.hear, self._tap
         self.terminal = Terminal(self.firmware, link)
         self.port = self.terminal.port
 
     def _note(self, news):
         self.news.append((time.monotonic(), news))
+
+    def _tap(self, data):
+        whole, _, self._unended = (self._unended + data).rpartition(b"\0")
+        self._arrivals += [(self.firmware.now_s, code) for code in codes(whole)]
+        self._hear(data)
 
     def close(self):
         self.terminal.close()
@@ -39,14 +46,14 @@ class Stimulator:
 
     @property
     def trains(self):
-        return list(self.firmware.session.output.trains)
+        return list(self.firmware.delivered.trains)
 
     @property
     def is_pulsing(self):
-        return time.monotonic() < self.firmware.session.output.ends_s
+        return time.monotonic() < self.firmware.delivered.ends_s
 
     def got(self, among=range(16), since_s=0):
-        arrivals = list(self.firmware.arrivals)
+        arrivals = list(self._arrivals)
         return [(at_s, code) for at_s, code in arrivals if code in among and at_s > since_s]
 
     def pulses_after(self, time_s):
@@ -60,7 +67,7 @@ class Sensor:
 
     def __init__(self, graph, stimulator):
         self.level_v, self.fault = self.REST_V, ""
-        self._output = stimulator.firmware.session.output
+        self._output = stimulator.firmware.delivered
         self._source = Source(graph, Stream(rate_hz=self.RATE_HZ, channel_names=("a",), unit="V"))
         self._source.describe(range_min=0.0, range_max=3.3)
         self._chance = np.random.default_rng(0)

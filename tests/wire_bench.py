@@ -57,7 +57,8 @@ def looped(recording, count):
 
 
 def firmware_of(device, faults="", variant="", recording=None, report=lambda _: None):
-    return DEVICES[device].firmware(variant, parse_faults(faults.split()), recording, report)
+    kind = DEVICES[device].ours if variant == "ours" else DEVICES[device].firmware
+    return kind(variant, parse_faults(faults.split()), recording, report)
 
 
 class Script:

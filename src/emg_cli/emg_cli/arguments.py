@@ -241,6 +241,31 @@ def _add_fes_command(command: Command) -> None:
     )
 
 
+def _add_firmware_command(command: Command) -> None:
+    firmware = command("firmware", "Put a model and the gesture table on an arm with our firmware")
+    actions = firmware.add_subparsers(dest="action", required=True, metavar="ACTION")
+    texts = {"export": "Write them as a blob or a C header", "upload": "Send them over the port"}
+    export, upload = (
+        actions.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in texts.items()
+    )
+    export.add_argument("model", type=Path, metavar="MODEL")
+    _add_output(export, "FILE", "a C header if it ends in .h, and else a blob", required=True)
+    upload.add_argument("model", type=Path, nargs="?", metavar="MODEL", help="or an exported blob")
+    upload.add_argument("--port", required=True, help="the arm's path, or a pyserial URL")
+    upload.add_argument(
+        "--mode",
+        choices=("hosted", "standalone", "calibrator", "tester"),
+        help="what it does from now on, and at each power-up",
+    )
+    for action in (export, upload):
+        action.add_argument(
+            "--gestures", type=Path, metavar="FILE", help="in place of gestures.yaml"
+        )
+        action.add_argument("--joints", type=Path, metavar="FILE", help="in place of joints.yaml")
+        action.add_argument("--person", help="whose bicep calibration makes the elbow proportional")
+
+
 def _add_network(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--network", action="store_true", help="let other computers see and command the nodes"
@@ -286,13 +311,17 @@ def make_parser() -> argparse.ArgumentParser:
     _add_calibration_commands(command)
     _add_dataset_commands(command)
     _add_fes_command(command)
+    _add_firmware_command(command)
 
-    emulate = command("emulate", "Put a stock device on a pseudo-terminal, and print its port")
+    emulate = command("emulate", "Put a device on a pseudo-terminal, and print its port")
     emulate.add_argument(
         "device", metavar="DEVICE", help="flexvolt, bucky, neuroestimulator or logger"
     )
     emulate.add_argument("--recording", type=Path, help="file to play (default: simulated EMG)")
     emulate.add_argument("--variant", default="", metavar="NAME", help="another firmware build")
+    emulate.add_argument(
+        "--storage", type=Path, metavar="FOLDER", help="of the variant ours: its flash, or its card"
+    )
     emulate.add_argument(
         "--fault",
         action="extend",

@@ -26,7 +26,8 @@ def run(arguments: Namespace) -> None:
         faults = parse_faults(arguments.fault)
     except ValueError as error:
         raise InputError(str(error)) from None
-    firmware = device.emulate(arguments.variant, faults, str(arguments.recording or ""), _tell)
+    recording = str(arguments.recording or "")
+    firmware = device.emulate(arguments.variant, faults, recording, _tell, arguments.storage)
     stop = StopRequest()
     end_s = time.monotonic() + (arguments.duration or math.inf)
     with closing(Terminal(firmware, arguments.link)) as terminal:

@@ -19,8 +19,8 @@ FORMAT_VERSION = 1
 _MIN_STRENGTH = 3.0
 """Of the strongest hold over rest."""
 _MIN_STEP = 1.1
-_DEAD_BAND = 1.5
-_LEVEL_S, _VELOCITY_S = 0.15, 0.1
+DEAD_BAND = 1.5
+LEVEL_S, _VELOCITY_S = 0.15, 0.1
 
 
 class BicepCalibration(Settings):
@@ -40,7 +40,7 @@ class BicepCalibration(Settings):
         return self
 
     def angle_rad(self, rms: float) -> float:
-        if rms < _DEAD_BAND * self.rest_rms:
+        if rms < DEAD_BAND * self.rest_rms:
             return 0.0
         share = min((rms - self.rest_rms) / (self.top_rms - self.rest_rms), 1.0)
         return self.top_rad * (share + self.bend * share * (1 - share))
@@ -108,7 +108,7 @@ class ProportionalBicep:
             return
         # Capped, or one spike would keep the elbow up for long after it.
         capped = min(rms, 2 * self._calibration.top_rms)
-        self._level += -math.expm1(-self._hop_s / _LEVEL_S) * (capped - self._level)
+        self._level += -math.expm1(-self._hop_s / LEVEL_S) * (capped - self._level)
         before_rad, self.angle_rad = self.angle_rad, self._calibration.angle_rad(self._level)
         speed_rad_s = (self.angle_rad - before_rad) / self._hop_s
         self.velocity_rad_s += -math.expm1(-self._hop_s / _VELOCITY_S) * (

@@ -41,14 +41,14 @@ class Classifier:
 
     def probabilities(self, features: Float32s) -> Float32s:
         """For one window. Batches round differently, and offline must equal live."""
-        return self._opinions(features)[0]
+        return self.opinions(features)[0]
 
     def push(self, sample: int, features: Float32s) -> Decision:
-        first, *second = self._opinions(features)
+        first, *second = self.opinions(features)
         amplitude = float(self._amplitude(features)) if self._amplitude else math.nan
         return self._decider.push(sample, first, amplitude, *second)
 
-    def _opinions(self, features: Float32s) -> list[Float32s]:
+    def opinions(self, features: Float32s) -> list[Float32s]:
         if not np.isfinite(features).all():
             return [self._unknown]
         outputs = self._session.run(self._outputs, {"features": features[None]})

@@ -20,14 +20,14 @@ WINDOW_HOPS = 4
 RECOVERY_S = 0.5
 """Until bad samples have left the filter and the classifier's window."""
 
-_RAIL_MARGIN = 0.01
+RAIL_MARGIN = 0.01
 _MEMORY_S = 5.0
 # A device's clock can be off by a few percent, and the hum with it.
 _HUM_HZ = np.r_[47:53.1:0.5, 57:63.1:0.5]
 _MIN_HUM_SAMPLES = 20
-_HUM_HYSTERESIS = 0.04
-_HUM_LEAP = 4.0
-_PURE_SHARE = 0.995
+HUM_HYSTERESIS = 0.04
+HUM_LEAP = 4.0
+PURE_SHARE = 0.995
 _STEADY_HUM_SAMPLES = 80
 _SUDDEN_FLAT_SAMPLES = 16
 _LIVELY_REPEATS = 0.25
@@ -90,13 +90,13 @@ class ContactMonitor:
         self.hop_samples = round(ENVELOPE_HOP_S * stream.rate_hz)
         self._hop_s = self.hop_samples / stream.rate_hz
         low, high = value_range
-        margin = _RAIL_MARGIN * (high - low)
+        margin = RAIL_MARGIN * (high - low)
         self._low, self._high = low + margin, high - margin
         self._hum = _HumMeter(WINDOW_HOPS * self.hop_samples, stream.rate_hz)
         # The shorter the look, the purer the tone must be to rule out a muscle.
         self._quick_looks = [
             (_HumMeter(2 * self.hop_samples, stream.rate_hz), settings.mains_share),
-            (_HumMeter(self.hop_samples, stream.rate_hz), max(settings.mains_share, _PURE_SHARE)),
+            (_HumMeter(self.hop_samples, stream.rate_hz), max(settings.mains_share, PURE_SHARE)),
         ]
         count = stream.channel_count
         self._still_hops: Integers = np.zeros(count, dtype=np.int64)
@@ -156,11 +156,11 @@ class ContactMonitor:
         leaps = np.zeros(len(window), dtype=bool)
         for meter, quick_limit in self._quick_looks:
             power, quick_share = meter.measure(window)
-            leaps |= (power > _HUM_LEAP**2 * self._usual_hum) & (quick_share >= quick_limit)
+            leaps |= (power > HUM_LEAP**2 * self._usual_hum) & (quick_share >= quick_limit)
         return np.asarray(
             (self._humming_hops >= max(WINDOW_HOPS, _STEADY_HUM_SAMPLES / self.hop_samples))
             | (leaps & (self._good_hops > 0))
-            | (was_humming & (share >= limit - _HUM_HYSTERESIS))
+            | (was_humming & (share >= limit - HUM_HYSTERESIS))
         )
 
     def _update(self, found: dict[int, str]) -> None:

@@ -58,9 +58,9 @@ class Decider:
         self._classes = classes
         self._settings = settings
         self._settling = settling
-        self._past = settings.smoothing
+        self.past = settings.smoothing
         if settings.smoothing_s:
-            self._past = math.exp(-settling.hop_s / settings.smoothing_s)
+            self.past = math.exp(-settling.hop_s / settings.smoothing_s)
         self._smoothed: Float64s = np.zeros(len(classes))
         self._amplitude = 0.0
         self._rest = classes.index(REST) if REST in classes else None
@@ -69,7 +69,7 @@ class Decider:
         self._winners: deque[int] = deque(maxlen=settings.debounce)
         self._levels = levels
         self._floor = levels.typical[self._rest] if levels and self._rest is not None else 0.0
-        self._starts, self._ends = map(self._gate, (settings.start_gate, settings.end_gate))
+        self.starts, self.ends = map(self._gate, (settings.start_gate, settings.end_gate))
 
     def push(
         self,
@@ -82,7 +82,7 @@ class Decider:
         hold_reason = self._settling.hold_reason(sample, finite)
         if not finite:
             probabilities = np.zeros_like(probabilities)
-        past = self._past if self._settling.unbroken_hops > 1 else 0.0
+        past = self.past if self._settling.unbroken_hops > 1 else 0.0
         self._smoothed = past * self._smoothed + (1 - past) * self._gated(probabilities, amplitude)
         self._amplitude = past * self._amplitude + (1 - past) * (amplitude if amplitude > 0 else 0)
         best = self._confident_class(second_opinion)
@@ -116,8 +116,8 @@ class Decider:
         gated = probabilities.astype(np.float64)
         if self._current is None or self._rest is None:
             return gated
-        weak = amplitude < self._starts
-        weak[self._current] = amplitude < self._ends[self._current]
+        weak = amplitude < self.starts
+        weak[self._current] = amplitude < self.ends[self._current]
         gated[self._rest] += gated[weak].sum()
         gated[weak] = 0
         return gated

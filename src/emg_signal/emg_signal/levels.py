@@ -40,15 +40,15 @@ class Amplitude:
             (kind, [at for at, name in enumerate(names) if name.partition("_")[2] == kind])
             for kind in ("log_d_new", *sizes)
         )
-        self._kind, columns = next(((kind, at) for kind, at in found if at), ("", []))
-        self._columns = np.array(columns, dtype=np.int64)
+        self.kind, columns = next(((kind, at) for kind, at in found if at), ("", []))
+        self.columns = np.array(columns, dtype=np.int64)
 
     def __bool__(self) -> bool:
-        return bool(self._kind)
+        return bool(self.kind)
 
     def __call__(self, features: Float32s) -> Float64s:
         """Of one row, or of each."""
-        values = features[..., self._columns].astype(np.float64)
-        if self._kind in ("log_d_new", "var"):
-            values = np.sqrt(values) if self._kind == "var" else np.exp(values.clip(max=100))
-        return np.asarray(values.sum(axis=-1) / max(len(self._columns), 1))
+        values = features[..., self.columns].astype(np.float64)
+        if self.kind in ("log_d_new", "var"):
+            values = np.sqrt(values) if self.kind == "var" else np.exp(values.clip(max=100))
+        return np.asarray(values.sum(axis=-1) / max(len(self.columns), 1))

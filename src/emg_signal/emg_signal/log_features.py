@@ -15,8 +15,8 @@ AMPLITUDES = ("log_mav", "log_d", "log_dd", "log_mav_new", "log_d_new")
 POWER_BANDS, COVARIANCE_BANDS = 6, 2
 GROUP_CHANNELS = 8
 """A covariance spans at most this many neighbours, since its logarithm costs their cube."""
-_LOADING = 0.03
-_FLOOR = 1e-12
+LOADING = 0.03
+FLOOR = 1e-12
 
 
 def groups_of(channel_count: int) -> Integers:
@@ -36,7 +36,7 @@ def log_feature_names(channels: Sequence[int]) -> list[str]:
     return names
 
 
-def _first_bins(band_count: int, length: int, rate_hz: float) -> Integers:
+def first_bins(band_count: int, length: int, rate_hz: float) -> Integers:
     """Bands widen with frequency. The outer two run on to 0 Hz and to Nyquist."""
     inner_hz = 20 + (min(450, rate_hz / 2) - 20) * (np.arange(1, band_count) / band_count) ** 1.5
     bins = np.r_[0, np.rint(inner_hz * length / rate_hz)].clip(0, length // 2)
@@ -52,13 +52,13 @@ class _Plan:
         self.cuts = np.array([0, length - newest, length, 2 * length - 1 - newest, 2 * length - 1])
         self.counts = np.array([length, length - 1, length - 2, newest, newest])
         # The spectrum has each bin's real and imaginary part side by side.
-        self.power_cuts = 2 * _first_bins(POWER_BANDS, length, rate_hz)
-        cuts = 2 * _first_bins(COVARIANCE_BANDS, length, rate_hz)
+        self.power_cuts = 2 * first_bins(POWER_BANDS, length, rate_hz)
+        cuts = 2 * first_bins(COVARIANCE_BANDS, length, rate_hz)
         band_of = cuts.searchsorted(np.arange(2 * (length // 2 + 1)), "right") - 1
         self.masks = (band_of == np.arange(COVARIANCE_BANDS)[:, None])[:, None, :] / length**2
         self.groups = groups_of(channel_count)
         identity = np.eye(self.groups.shape[1])
-        self.loading, self.floor = 1 + _LOADING * identity, _FLOOR**2 * identity
+        self.loading, self.floor = 1 + LOADING * identity, FLOOR**2 * identity
         self.rows, self.columns = np.triu_indices(len(identity))
 
 
@@ -80,10 +80,10 @@ def log_features(windows: Float32s, rate_hz: float) -> Float64s:
     grouped = spectrum[:, plan.groups][:, :, None]
     covariance = (grouped * plan.masks) @ grouped.swapaxes(-1, -2)
     values, vectors = np.linalg.eigh(covariance * plan.loading + plan.floor)
-    scaled = vectors * np.log(np.maximum(values, _FLOOR**2))[..., None, :]
+    scaled = vectors * np.log(np.maximum(values, FLOOR**2))[..., None, :]
     blocks = (
-        np.log(sums / plan.counts + _FLOOR),
-        0.5 * np.log(power + _FLOOR**2),
+        np.log(sums / plan.counts + FLOOR),
+        0.5 * np.log(power + FLOOR**2),
         0.5 * (scaled @ vectors.swapaxes(-1, -2))[..., plan.rows, plan.columns],
     )
     return np.concatenate(

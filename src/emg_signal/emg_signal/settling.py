@@ -14,7 +14,7 @@ class Settling:
     def __init__(self, rate_hz: float, hop_samples: int) -> None:
         self.hop_s = hop_samples / rate_hz
         self._hop_samples = hop_samples
-        self._hops_needed = math.ceil(SETTLE_S * rate_hz / hop_samples)
+        self.hops_needed = math.ceil(SETTLE_S * rate_hz / hop_samples)
         self._next_sample = -1
         self.unbroken_hops = 0
 
@@ -26,4 +26,4 @@ class Settling:
         if not finite:
             return NOT_FINITE
         self.unbroken_hops += 1
-        return SETTLING if self.unbroken_hops <= self._hops_needed else ""
+        return SETTLING if self.unbroken_hops <= self.hops_needed else ""

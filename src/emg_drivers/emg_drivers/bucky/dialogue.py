@@ -1,12 +1,13 @@
 """Connects to the Bucky arm, and keeps it in one of its modes."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 from pydantic import Field
 
 from emg_datasets.bucky_rig import CHANNEL_NAMES, RANGE_V
 from emg_drivers.bucky import protocol
-from emg_drivers.bucky.hand import HandNotListeningError, PoseSender
+from emg_drivers.bucky.hand import HandNotListeningError, JointSender, PoseSender
 from emg_drivers.bucky.protocol import BuckyParser, Command, Connected, Executed, Prediction, Report
 from emg_drivers.description import Description, numbered
 from emg_drivers.wire.dialogue import Dialogue, StartOverError, Steps
@@ -47,15 +48,33 @@ class BuckyDialogue(Dialogue[BuckySettings]):
         super().__init__(settings)
         self._parser = BuckyParser()
         self._sender = PoseSender()
+        self._joint_sender = JointSender(())
         self._connected: Connected | None = None
         self._state: Literal["connecting", "started", "calibrating"] = "connecting"
         self._to_skip = 0
         self._upset = ""
 
+    @property
+    def has_joints(self) -> bool:
+        """Whether it is our firmware, which takes angles in place of poses."""
+        return bool(self._connected and self._connected.joints)
+
+    @property
+    def _obeys(self) -> bool:
+        started = self.settings.mode == "laptop_predict" and self._state == "started"
+        return started and self.working and not (self.job or self._upset)
+
+    def move_joints(self, angles_rad: Mapping[str, float]) -> None:
+        """Call this for every fresh command. The arm stops by itself when they do."""
+        if not self._obeys or self._parser.next_sample is None:
+            return
+        if unknown := self._joint_sender.unknown(angles_rad):
+            self.emit(Notice(f"the arm has no joint {unknown[:64]!r}"))
+        self.send(self._joint_sender.frame(angles_rad, self._parser.next_sample - 1))
+
     def move(self, pose: str, now_s: float) -> None:
         """Call this for every fresh decision. Nothing is kept for later."""
-        obeyed = self.settings.mode == "laptop_predict" and self._state == "started"
-        if not (obeyed and self.working) or self.job or self._upset:
+        if not self._obeys:
             return
         if pose not in protocol.POSES:
             self.emit(Notice(f"the stock hand has no pose {pose[:64]!r}, and stays as it is"))
@@ -70,7 +89,7 @@ class BuckyDialogue(Dialogue[BuckySettings]):
         for event in self._parser.feed(data):
             if isinstance(event, Connected):
                 self._connected = event
-            elif isinstance(event, Damage):
+            elif isinstance(event, Damage | Interruption):
                 self.emit(event)
             elif self._state == "connecting":
                 continue  # Left over from an earlier run.
@@ -97,9 +116,10 @@ class BuckyDialogue(Dialogue[BuckySettings]):
         )
         if mode != "predict":
             self.emit(self._description)
-        self._sender, self._to_skip = PoseSender(), self.settings.skip_samples
+        self._sender, self._joint_sender = PoseSender(), JointSender(connected.joints)
+        self._to_skip = 0 if connected.joints else self.settings.skip_samples
         self._state, self.sampled_s = "started", self.now_s
-        self.send(protocol.command_line(_START[mode]))
+        self.send(protocol.command_line(_START[mode], in_frames=self.has_joints))
         if mode == "predict":
             self.at_work("the arm decodes and moves by itself")
         while not self.job:
@@ -126,7 +146,7 @@ class BuckyDialogue(Dialogue[BuckySettings]):
         yield from self.wait_for(lambda: self._connected, _RESEND_S)
         if self._connected is None:
             raise StartOverError("it does not answer" * self.working)
-        self.figures["firmware"] = self._connected.device
+        self.figures["firmware"] = self._connected.device + ", emg_stack" * self.has_joints
         return self._connected
 
     def _calibrate(self) -> Steps[None]:

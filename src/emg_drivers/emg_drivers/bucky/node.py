@@ -52,16 +52,22 @@ class BuckyNode(SerialNode[BuckyParameters]):
             self._gestures.publish(decision)
 
     def _on_command(self, command: ArmCommand) -> None:
+        dialogue = self.connection.dialogue
+        assert isinstance(dialogue, BuckyDialogue)
+        has_joints = dialogue.has_joints
         # A bicep's command repeats the gesture, but its stamp says nothing of that gesture's age.
-        if not command.gesture or command.source == "bicep":
+        if not has_joints and (not command.gesture or command.source == "bicep"):
             return
         if abs(self.age_s(command.header.stamp)) > self.settings.max_age_s:
             self.note_fault("the hand holds still: a command was too old, or its clock ahead")
             return
-        dialogue = self.connection.dialogue
-        assert isinstance(dialogue, BuckyDialogue)
         with self.connection.link.turn():
-            dialogue.move(command.gesture, time.monotonic())
+            if has_joints and command.joint_names:
+                dialogue.move_joints(
+                    dict(zip(command.joint_names, command.positions, strict=False))
+                )
+            elif command.gesture:
+                dialogue.move(command.gesture, time.monotonic())
 
     async def _calibrate(
         self, job: str, _: Trigger.Request, response: Trigger.Response

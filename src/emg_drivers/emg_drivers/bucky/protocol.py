@@ -2,12 +2,14 @@
 
 import json
 import re
+import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from emg_drivers.wire.events import Damage, Text
+from emg_drivers.bucky import extension
+from emg_drivers.wire.events import Damage, Interruption, Text
 from emg_drivers.wire.lines import LineParser, as_text
 from emg_signal.stream import MAX_CHANNELS, gesture_name
 
@@ -29,6 +31,7 @@ Command = Literal[
 _NUMBERS = re.compile(rb"(0|[1-9]\d{0,9})(,(0|[1-9]\d{0,9}))*")
 _SAMPLE_DEBRIS = re.compile(rb"\d,\d+,\d")
 _LINES_TO_LEARN = 4
+_LONGEST_GAP = 10_000
 _SHORT_MV, _BIASED_MV, _BIASED_LINES = 1000, 1500, 32
 
 
@@ -36,6 +39,10 @@ _SHORT_MV, _BIASED_MV, _BIASED_LINES = 1000, 1500, 32
 class Connected:
     device: str
     channel_count: int
+    joints: tuple[str, ...] = ()
+    """Only our firmware names them."""
+    model: int = 0
+    """The checksum of the one that it has stored."""
 
 
 @dataclass(frozen=True)
@@ -53,16 +60,26 @@ class Executed:
 class Report:
     status: str
     message: str
+    sequence: int = -1
+    """Of the frame that it answers."""
 
 
-def command_line(command: Command) -> bytes:
-    return b'{"cmd":"%s"}\n' % command.encode()
+def command_line(command: Command, in_frames: bool = False) -> bytes:
+    return b'{"cmd":"%s"%s}\n' % (command.encode(), b',"frames":true' * in_frames)
 
 
 def gesture_line(pose: str) -> bytes:
     if pose not in POSES:
         raise ValueError(f"the hand has no pose {pose!r}")
     return b'{"gesture":"%s"}\n' % pose.encode()
+
+
+def _extension(ack: dict[object, object]) -> tuple[tuple[str, ...], int]:
+    """One of another version counts for nothing."""
+    match ack:
+        case {"fw": "emg_stack", "ext": extension.VERSION, "joints": [*names], "model": int(crc)}:
+            return tuple(map(str, names[:256])), crc
+    return (), 0
 
 
 def _message(line: bytes) -> object:
@@ -72,9 +89,10 @@ def _message(line: bytes) -> object:
             case {"status": "ack_connect", **rest}:
                 count = rest.get("channels", 4)
                 if type(count) is int and 1 <= count <= MAX_CHANNELS:
-                    return Connected(str(rest.get("device", ""))[:64], count)
+                    return Connected(str(rest.get("device", ""))[:64], count, *_extension(rest))
             case {"status": str(status), **rest}:
-                return Report(status, str(rest.get("msg", "")))
+                sequence = number if type(number := rest.get("seq")) is int else -1
+                return Report(status, str(rest.get("msg", "")), sequence)
             case {"gesture": str(name), "conf": int(share) | float(share)} if 0 <= share <= 1:
                 return Prediction(gesture_name(name), float(share))
             case {"executed": str(pose)}:
@@ -129,9 +147,13 @@ class BuckyParser(LineParser):
         self._guard = _DigitGuard(channel_count)
         self._line_bytes = 5 * channel_count + 1
         self._unsure: list[tuple[list[int], int]] = []
+        self.next_sample: int | None = None
+        """On the device's count, once it has sent samples in a frame."""
 
     def parse(self, line: bytes, length: int) -> Iterable[object]:
-        if _NUMBERS.fullmatch(line):
+        if line.startswith(extension.MARK) and (frame := extension.decode(line)):
+            return self._unpack(frame, length)
+        if self.next_sample is None and _NUMBERS.fullmatch(line):
             fields = list(map(int, line.split(b",")))
             if not self._field_count:
                 return self._learn(fields, length)
@@ -148,10 +170,24 @@ class BuckyParser(LineParser):
             return [Text(text)]
         return [*self._give_up_learning(), self._damage(length)]
 
+    def _unpack(self, frame: extension.Frame, length: int) -> list[object]:
+        payload, row = frame.payload, struct.Struct(f"<{self._channel_count}H")
+        if frame.kind != extension.SAMPLES or len(payload) <= 4 or (len(payload) - 4) % row.size:
+            return [Damage(length)]
+        first = int.from_bytes(payload[:4], "little")
+        rows = [list(values) for values in row.iter_unpack(payload[4:])]
+        missing = 0 if self.next_sample is None else (first - self.next_sample) % 2**32
+        self.next_sample = first + len(rows)
+        if not missing:
+            return [*rows]
+        return [Damage(0, missing) if missing <= _LONGEST_GAP else Interruption(), *rows]
+
     def _plausible(self, fields: list[int]) -> bool:
         return max(fields[-self._channel_count :]) <= MAX_MILLIVOLTS
 
     def _damage(self, length: int) -> Damage:
+        if self.next_sample is not None:  # The next frame tells how many samples are missing.
+            return Damage(length)
         return Damage(length, max(round(length / self._line_bytes), 1))
 
     def _give_up_learning(self) -> list[object]:

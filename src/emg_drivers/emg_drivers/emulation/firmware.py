@@ -77,6 +77,9 @@ class Firmware:
     def on_link_lost(self) -> None:
         """The host has closed the port."""
 
+    def close(self) -> None:
+        """Ends whatever it runs on the side."""
+
     def start_sampling(self, channel_count: int, rate_hz: float) -> None:
         self.muscle.configure(channel_count, rate_hz)
         self._rate_hz = rate_hz * (1 + self.faults.clock_percent / 100)

@@ -41,6 +41,7 @@ class Terminal:
     def close(self) -> None:
         self._stopping.set()
         self._thread.join()
+        self.firmware.close()
         self._unplug()
         self._cleanup.close()
 

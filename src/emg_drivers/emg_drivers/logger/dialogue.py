@@ -1,4 +1,4 @@
-"""Listens to the logger, whose loop is not paced, and measures the rate that it happens to have."""
+"""Listens to the logger. The stock one is not paced, so its rate has to be measured."""
 
 import math
 from collections import deque
@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from emg_drivers.description import Description, numbered
-from emg_drivers.logger.protocol import MAX_COUNT, LoggerParser
+from emg_drivers.logger.protocol import MAX_COUNT, LoggerParser, Pace
 from emg_drivers.wire.dialogue import Dialogue, Steps
 from emg_drivers.wire.events import Damage, Interruption, Samples, Text
 from emg_drivers.wire.settings import SerialSettings, timeout_field
@@ -76,6 +76,8 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
         self._held_since_s = math.nan
         self._held_count = 0
         self._newest_s = math.nan
+        self._is_paced = False
+        self._next_sample: int | None = None
 
     def hear(self, data: bytes) -> None:
         events = self._parser.feed(data)
@@ -85,7 +87,10 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
             if self._rate_hz and (news or not self.working):
                 self._report()
         for event in events:
-            if isinstance(event, Text):
+            self._count(event)
+            if isinstance(event, Pace):
+                self._on_pace(event)
+            elif isinstance(event, Text):
                 self.figures["last_message"] = event.line[:80]
             elif isinstance(event, Samples) and not self._rate_hz:
                 self._hold(event)
@@ -94,7 +99,7 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
             else:
                 self.emit(event)
         if count and self._held and self.now_s - self._held_since_s >= MEASURING_S:
-            self._release()
+            self._release(self._held_count / (self.now_s - self._held_since_s))
 
     def converse(self) -> Steps[None]:
         self._meter, self._held = RateMeter(), []
@@ -102,7 +107,7 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
             if self.now_s - self._newest_s > _PAUSE_S:
                 self._newest_s = math.nan
                 self._meter.skip_gap()
-                self._held = []
+                self._held, self._next_sample = [], None
                 if self.working:
                     self.emit(Interruption())
             if self.working:
@@ -117,8 +122,25 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
         if self.now_s > self._held_since_s:
             self._held_count += len(samples.values)
 
-    def _release(self) -> None:
-        rate_hz = self._held_count / (self.now_s - self._held_since_s)
+    def _count(self, event: object) -> None:
+        if self._next_sample is not None and isinstance(event, Samples | Damage):
+            self._next_sample += (
+                len(event.values) if isinstance(event, Samples) else event.lost_samples
+            )
+
+    def _on_pace(self, pace: Pace) -> None:
+        """Lines that were lost without a trace show here, and not where they were."""
+        self._is_paced = True
+        if not self._rate_hz:
+            self._release(pace.rate_hz)
+        if (
+            self._next_sample is not None
+            and 0 < pace.next_sample - self._next_sample < pace.rate_hz
+        ):
+            self.emit(Damage(0, pace.next_sample - self._next_sample))
+        self._next_sample = pace.next_sample
+
+    def _release(self, rate_hz: float) -> None:
         self._rate_hz = min(float(f"{rate_hz:.3g}"), MAX_RATE_HZ)
         self._report()
         for event in _joined(self._held):
@@ -132,7 +154,9 @@ class LoggerDialogue(Dialogue[LoggerSettings]):
         self.emit(description)
         if rates_hz := self._meter.rates_hz:
             self.figures["rate_span_hz"] = f"{min(rates_hz):.0f} to {max(rates_hz):.0f}"
-        if self._meter.uneven:
+        if self._is_paced:
+            self.at_work(f"streaming {description}")
+        elif self._meter.uneven:
             message = "the logger's rate is uneven: filters, spectra and models cannot be trusted"
             self.at_work(message, Level.WARN)
         else:

@@ -29,7 +29,7 @@ _MOTION = {"ax": 0.0, "ay": 0.5, "az": 1.0, "gx": 0.0, "gy": 90.0, "gz": -45.0, 
 
 
 class NeuroFirmware(Firmware):
-    """Other threads may set `button_is_down` and `main_battery_v`, and read `arrivals`."""
+    """Other threads may set `button_is_down` and `main_battery_v`."""
 
     BAUD = 9600
     SCALE = Scale("counts", -4096, 4096, 0, 2500)
@@ -44,8 +44,7 @@ class NeuroFirmware(Firmware):
         self.streaming = self.button_is_down = False
         self.main_battery_v = 3.9
         self.session = _SESSION_OF.get(self.variant, StockSession)(self._event, self.report)
-        self.arrivals: deque[tuple[float, int]] = deque(maxlen=100_000)
-        """The time and code of each message as it came off the wire, whether read yet or not."""
+        self.delivered = self.session.output
         self._partial = b""
         self._inbox: deque[dict[str, object]] = deque(maxlen=64)
         self._busy_until_s = -math.inf
@@ -68,7 +67,6 @@ class NeuroFirmware(Firmware):
             except (ValueError, RecursionError):
                 continue
             if isinstance(message, dict) and isinstance(message.get("cd"), int):
-                self.arrivals.append((self.now_s, message["cd"]))
                 self._inbox.append(message)
         self._read_inbox()
 
