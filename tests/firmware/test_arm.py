@@ -309,3 +309,10 @@ def test_the_upload_survives_a_noisy_link_and_refuses_a_stock_arm(model, tmp_pat
         assert_refused(emg("firmware", "upload", tmp_path / "m", "--port", terminal.port), "stock")
     (tmp_path / "cut").write_bytes(make_blob(model, ARM)[:-1])
     assert_refused(emg("firmware", "upload", tmp_path / "cut", "--port", "/absent"), "cut off")
+
+
+def test_emg_emulate_runs_it_and_keeps_its_flash(tmp_path):
+    words = ("emulate", "bucky", "--storage", tmp_path, "--duration", 0.1)
+    assert emg(*words, "--variant", "ours").stdout.strip().endswith("port")
+    assert (tmp_path / "flash.bin").exists()
+    assert_refused(emg(*words), "only the variant ours")

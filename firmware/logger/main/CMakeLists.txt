@@ -1,2 +1,3 @@
-set(MORE_SOURCES "ports/posix/card.c")
+set(MORE_SOURCES "ports/esp_idf/uart_link.c" "ports/posix/card.c")
 include(${CMAKE_CURRENT_LIST_DIR}/../../ports/esp_idf/application.cmake)
+idf_component_register(SRCS ${sources} INCLUDE_DIRS ${includes})

@@ -1,4 +1,5 @@
 #include "port.h"
+#include "uart_link.h"
 #include "uploader.h"
 #include "wires.h"
 
@@ -10,11 +11,6 @@
 #define INPUT ADC_CHANNEL_6 // GPIO 34
 
 static logger_t logger;
-
-bool board_send(board_t *board, const void *data, size_t length) {
-    (void)board;
-    return uart_send(UART_NUM_0, data, length);
-}
 
 static bool IRAM_ATTR on_alarm(gptimer_handle_t timer, const gptimer_alarm_event_data_t *event,
                                void *task) {
@@ -57,7 +53,7 @@ static void upload(void *context) {
 }
 
 void app_main(void) {
-    uart_open(UART_NUM_0, 115200, UART_PIN_NO_CHANGE, UART_PIN_NO_CHANGE, 8192);
+    uart_link_begin(UART_NUM_0, 115200, UART_PIN_NO_CHANGE, UART_PIN_NO_CHANGE, 1000);
     panel_begin();
     sd_begin();
     logger_start(&logger, NULL);

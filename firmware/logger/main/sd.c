@@ -17,7 +17,7 @@ void sd_begin(void) {
                             .sclk_io_num = GPIO_NUM_18,
                             .quadwp_io_num = -1,
                             .quadhd_io_num = -1};
-    ESP_ERROR_CHECK(spi_bus_initialize(SDSPI_DEFAULT_HOST, &bus, SDSPI_DEFAULT_DMA));
+    ESP_ERROR_CHECK(spi_bus_initialize(SDSPI_DEFAULT_HOST, &bus, SPI_DMA_CH_AUTO));
     mount = xSemaphoreCreateMutex();
 }
 

@@ -1,12 +1,7 @@
-# Registers an application's `main` component. MORE_SOURCES and MORE_OPTIONS are its own additions.
+# For an application's `main` component: from MORE_SOURCES, its `sources` and `includes`.
 get_filename_component(firmware "${CMAKE_CURRENT_LIST_DIR}/../.." ABSOLUTE)
-file(GLOB sources "${COMPONENT_DIR}/*.c" "${COMPONENT_DIR}/../app/*.c" "${firmware}/core/*.c")
-list(TRANSFORM MORE_SOURCES PREPEND "${firmware}/")
-file(GLOB more ${MORE_SOURCES} "${firmware}/ports/esp_idf/wires.c")
-idf_component_register(
-  SRCS ${sources} ${more}
-  INCLUDE_DIRS . ../app "${firmware}/core" "${firmware}/ports/esp_idf" "${firmware}/ports/posix"
-  ${MORE_OPTIONS})
-if(NOT CMAKE_BUILD_EARLY_EXPANSION)
-  target_compile_options(${COMPONENT_LIB} PRIVATE -ffp-contract=off)
-endif()
+get_filename_component(app "${COMPONENT_DIR}/../app" ABSOLUTE)
+set(patterns "core/*.c" "ports/esp_idf/wires.c" ${MORE_SOURCES})
+list(TRANSFORM patterns PREPEND "${firmware}/")
+file(GLOB sources "${COMPONENT_DIR}/*.c" "${app}/*.c" ${patterns})
+set(includes . "${app}" "${firmware}/core" "${firmware}/ports/esp_idf" "${firmware}/ports/posix")

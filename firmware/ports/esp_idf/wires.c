@@ -2,9 +2,6 @@
 
 #include "esp_timer.h"
 
-// The driver's ring needs room for its own headers, and another task may write in between.
-#define UART_MARGIN_BYTES 192
-
 int64_t uptime_ms(void) {
     return esp_timer_get_time() / 1000;
 }
@@ -39,25 +36,6 @@ i2c_master_dev_handle_t i2c_device(i2c_master_bus_handle_t bus, uint16_t address
 
 bool i2c_send(i2c_master_dev_handle_t device, const uint8_t *bytes, size_t length) {
     return i2c_master_transmit(device, bytes, length, I2C_TIMEOUT_MS) == ESP_OK;
-}
-
-void uart_open(uart_port_t port, int baud, int tx_pin, int rx_pin, int tx_buffer_bytes) {
-    uart_config_t config = {
-        .baud_rate = baud,
-        .data_bits = UART_DATA_8_BITS,
-        .stop_bits = UART_STOP_BITS_1,
-        .source_clk = UART_SCLK_DEFAULT,
-    };
-    ESP_ERROR_CHECK(uart_driver_install(port, 1024, tx_buffer_bytes, 0, NULL, 0));
-    ESP_ERROR_CHECK(uart_param_config(port, &config));
-    ESP_ERROR_CHECK(uart_set_pin(port, tx_pin, rx_pin, UART_PIN_NO_CHANGE, UART_PIN_NO_CHANGE));
-}
-
-bool uart_send(uart_port_t port, const void *data, size_t length) {
-    size_t room = 0;
-    return uart_get_tx_buffer_free_size(port, &room) == ESP_OK &&
-           room >= length + UART_MARGIN_BYTES &&
-           uart_write_bytes(port, data, length) == (int)length;
 }
 
 void timer_begin(gptimer_alarm_config_t alarm, gptimer_alarm_cb_t on_alarm, void *context) {

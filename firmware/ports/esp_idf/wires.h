@@ -4,7 +4,6 @@
 #include "driver/gpio.h"
 #include "driver/gptimer.h"
 #include "driver/i2c_master.h"
-#include "driver/uart.h"
 
 #define I2C_TIMEOUT_MS 20
 
@@ -16,11 +15,6 @@ void output_pin(gpio_num_t pin);
 i2c_master_bus_handle_t i2c_bus(gpio_num_t sda, gpio_num_t scl);
 i2c_master_dev_handle_t i2c_device(i2c_master_bus_handle_t bus, uint16_t address, uint32_t hz);
 bool i2c_send(i2c_master_dev_handle_t device, const uint8_t *bytes, size_t length);
-
-// 8N1, with buffers.
-void uart_open(uart_port_t port, int baud, int tx_pin, int rx_pin, int tx_buffer_bytes);
-// As board_send.
-bool uart_send(uart_port_t port, const void *data, size_t length);
 
 // Counts microseconds. Its interrupt runs on the caller's core.
 void timer_begin(gptimer_alarm_config_t alarm, gptimer_alarm_cb_t on_alarm, void *context);

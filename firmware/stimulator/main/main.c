@@ -1,21 +1,17 @@
 #include "port.h"
 #include "stimulator.h"
+#include "uart_link.h"
 #include "wires.h"
 
 #include "esp_task_wdt.h"
 
 #define LINK UART_NUM_2
 
-bool board_send(board_t *board, const void *data, size_t length) {
-    (void)board;
-    return uart_send(LINK, data, length);
-}
-
 void app_main(void) {
     static stimulator_t stimulator;
     output_begin();
     gauges_begin();
-    uart_open(LINK, 9600, GPIO_NUM_17, GPIO_NUM_16, 1024);
+    uart_link_begin(LINK, 9600, GPIO_NUM_17, GPIO_NUM_16, 600);
     QueueHandle_t conversions = sensors_begin();
     stimulator_start(&stimulator, NULL, uptime_ms());
     pulses_begin(&stimulator.session.pulser);
