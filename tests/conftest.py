@@ -1,3 +1,4 @@
+import itertools
 import os
 import uuid
 from pathlib import Path
@@ -13,6 +14,24 @@ from making import ROOT
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+_IN_REAL_TIME = ("system", "test_emulate_and_doctor.py", "test_link.py", "test_rescue.py")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A live rig needs most of a core, so two run at a time. The rest gets what they leave."""
+    lanes = itertools.cycle(["live1", "live2"])
+    for item in items:
+        live = "graph" in item.fixturenames or set(item.path.parts[-2:]) & set(_IN_REAL_TIME)
+        item.add_marker(pytest.mark.xdist_group(next(lanes) if live else "offline"))
+
+
+def pytest_runtest_setup(item):
+    has_own_worker = getattr(item.config, "workerinput", {}).get("workercount", 0) >= 3
+    if has_own_worker and item.nodeid.endswith("@offline"):
+        os.setpriority(os.PRIO_PROCESS, 0, max(os.getpriority(os.PRIO_PROCESS, 0), 10))
 
 
 @pytest.fixture(autouse=True)

@@ -126,16 +126,21 @@ class Chain:
             if self.linked:
                 self._step(b"")
                 sent += self.driver.take_output()
-        if not self.linked:
-            self.cable.idle(now_s)
+        if self.linked:
+            self._send(sent)
         else:
-            self.wire += [(now_s, code) for code in codes(sent)]
-            self.noise += self.cable.exchange(sent, now_s)
+            self.cable.idle(now_s)
         if "driver" not in self.frozen:
             heard, self.noise = self.noise, b""
             if self.linked and heard:
                 self._step(heard)
+                if answer := self.driver.take_output():  # As the link does, in the same turn.
+                    self._send(answer)
             inbox["report"] = self.gate.report(now_s, "P", 9600)
+
+    def _send(self, data):
+        self.wire += [(self.now_s, code) for code in codes(data)]
+        self.noise += self.cable.exchange(data, self.now_s)
 
     def _step(self, data):
         self.driver.step(data, self.now_s)

@@ -280,6 +280,7 @@ def try_fault(rig, fault, mid_train, watch_s, delay_s=0.0):
             rig.tense(tense)
             graph.pass_time(share * watch_s)
         assert rig.call("reset").message == "disarmed"
-    assert device.got(ORDERS, stopped_s) == []
+    # The rescue can be quicker than the driver, whose keep-alives then run on to its permit's end.
+    assert device.got(set(ORDERS) - {15}, stopped_s) + device.got([15], injected_s + 0.5) == []
     assert device.pulses_after(stopped_s + 0.03) == []
     return stopped_s - injected_s

@@ -6,9 +6,12 @@ pytest.importorskip("rclpy", reason="ROS 2 is not set up")
 
 from fes_faults import GROUPS, try_fault
 
+# Where the stock firmware cannot show a fault, ours is the only device.
+CASES = [(name, "stock") for name, group in GROUPS.items() if group.variant == "stock"]
+CASES += [(name, "ours") for name in GROUPS]
 
-@pytest.mark.parametrize("variant", ["", "ours"], ids=["emulator", "our firmware"])
-@pytest.mark.parametrize("name", GROUPS)
+
+@pytest.mark.parametrize(("name", "variant"), sorted(CASES))
 def test_the_stop_is_on_the_wire_and_nothing_restarts(graph, tmp_path, name, variant):
     with GROUPS[name].rig(graph, tmp_path, variant) as rig:
         for fault in GROUPS[name].faults:

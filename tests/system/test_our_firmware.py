@@ -16,12 +16,13 @@ from fes_rig import fes_rig
 MODEL = shipped("sim.emgmodel")
 
 
-def test_the_arm_rig_moves_every_joint_and_a_killed_rig_none(graph):
+def test_the_arm_rig_moves_every_joint_and_a_killed_rig_none(graph, tmp_path):
+    # Its muscle has been at work since power-up, so there is no rest to calibrate on.
+    (tmp_path / "p.yaml").write_text("bicep: {ros__parameters: {rest_rms: 0.005}}")
+    words = (f"model:={MODEL}", f"params:={tmp_path}/p.yaml")
     with closing(Terminal(OurArm())) as terminal:
         trace = terminal.firmware.trace
-        rig = graph.start(
-            "emg", "up", "arm", "device:=bucky", f"port:={terminal.port}", f"model:={MODEL}"
-        )
+        rig = graph.start("emg", "up", "arm", "device:=bucky", f"port:={terminal.port}", *words)
         graph.wait_until(lambda: len({output for _, output, _ in list(trace)}) == 6)
         graph.wait_until(lambda: time.monotonic() - trace[-1][0] < 0.03)
         killed_s = time.monotonic()
