@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from emg_drivers.sim.simulator import SimulatorSettings, simulate_recording
 from emg_signal.model import save_model
@@ -16,7 +17,11 @@ settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=
 settings.load_profile("seeded")
 
 
-_IN_REAL_TIME = ("system", "test_emulate_and_doctor.py", "test_link.py", "test_rescue.py")
+_MOSTLY_WAITING = ("test_emulate_and_doctor.py", "test_link.py", "test_rescue.py")
+
+# Hundreds of processes start, and each would compile the project again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+threadpool_limits(1)  # Idle BLAS workers spin.
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -24,12 +29,13 @@ def pytest_collection_modifyitems(items):
     """A live rig needs most of a core, so two run at a time. The rest gets what they leave."""
     lanes = itertools.cycle(["live1", "live2"])
     for item in items:
-        live = "graph" in item.fixturenames or set(item.path.parts[-2:]) & set(_IN_REAL_TIME)
-        item.add_marker(pytest.mark.xdist_group(next(lanes) if live else "offline"))
+        live = "graph" in item.fixturenames or item.path.parent.name == "system"
+        other = "waiting" if item.path.name in _MOSTLY_WAITING else "offline"
+        item.add_marker(pytest.mark.xdist_group(next(lanes) if live else other))
 
 
 def pytest_runtest_setup(item):
-    has_own_worker = getattr(item.config, "workerinput", {}).get("workercount", 0) >= 3
+    has_own_worker = getattr(item.config, "workerinput", {}).get("workercount", 0) >= 4
     if has_own_worker and item.nodeid.endswith("@offline"):
         os.setpriority(os.PRIO_PROCESS, 0, max(os.getpriority(os.PRIO_PROCESS, 0), 10))
 

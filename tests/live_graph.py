@@ -75,7 +75,7 @@ class Graph:
         deadline = time.monotonic() + patience_s
         while not condition():
             assert time.monotonic() < deadline, "\n".join(child.output for child in self.children)
-            self._executor.spin_once(timeout_sec=0.005)
+            self._executor.spin_once(timeout_sec=0.02)
 
     def pass_time(self, seconds):
         end = time.monotonic() + seconds

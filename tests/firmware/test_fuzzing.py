@@ -20,6 +20,7 @@ TARGETS = {
         6000,
         CONNECT + b'{"cmd":"start_laptop_predict","frames":true}\n{"gesture":"fist"}\n'
         b"#J\x01" + struct.pack("<IBf", 50, 1, 0.5) + b'\n{"cmd":"stop"}\n',
+        b"$" + struct.pack("<3I8fI", 1, 3, 0, 0.005, 1, -2, 3, -4, 5, -6, 19, 0) + b"\n\n",
         CONNECT + b"#B\x01\x08\0\0\0\n#D\x02\0\0\0\0EMGF\x01\0\0\0\n#C\x03\n",
         b'{"cmd":"mode","mode":"calibrator"}\n'
         b'{"cmd":"servo","joint":"ring","rad":2.3e0,"trim_deg":-19.5,"x":[null,"\\u00e9"]}\n',

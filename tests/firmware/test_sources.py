@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import firmware_constants
 from emg_drivers.emulation.host_build import FLAGS, includes, sources
-from firmware_bench import FIRMWARE, PROGRAMS, need
+from firmware_bench import FIRMWARE, PROGRAMS, compile_c, need
 from making import ROOT
 
 APPLICATIONS = ("arm", "stimulator", "logger")
@@ -46,6 +46,12 @@ def test_the_lint(application):
     need("clang-tidy-14")
     files = [f for f in sources(application) if application == "arm" or f.parent.name != "core"]
     passes("clang-tidy-14", "--quiet", *files, "--", *FLAGS, *includes(application))
+
+
+@pytest.mark.parametrize("application", APPLICATIONS)
+def test_the_compiler_has_no_warning(application, tmp_path):
+    words = ("-shared", "-fPIC", "-Wl,-z,defs", "-o", tmp_path / "library", *sources(application))
+    compile_c("cc", *words, application=application)
 
 
 def test_the_portable_code_has_no_heap_and_no_system():

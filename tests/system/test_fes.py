@@ -109,7 +109,7 @@ def test_a_killed_rig_stops_its_train_and_leaves_no_process(graph, tmp_path, sto
     log = tmp_path / "log"
     words = (f"port:={stock.port}", "pulse_width_unit:=us", f"log:={log}")
     rig, _ = up(graph, tmp_path, *words, train_s=2, rest_s=2)
-    fes(graph, "arm", "--namespace", "/")
+    assert graph.call(Trigger, "fes/arm").success
     stock.muscle.level = 1000
     graph.wait_until(lambda: stock.is_pulsing)
     (os.kill if whom == "main process" else os.killpg)(rig.pid, signal.SIGKILL)
@@ -164,7 +164,7 @@ def test_the_simulated_sound_hand_triggers_with_its_gesture(graph, tmp_path):
     with closing(Stimulator("extended", tmp_path / "port")) as device:
         words = ("device:=sim", f"stimulator:={device.port}")
         _, statuses = up(graph, tmp_path, *words, trigger="gesture:fist")
-        fes(graph, "arm", "--namespace", "/")
+        assert graph.call(Trigger, "fes/arm").success
         graph.wait_until(lambda: statuses[-1].complete_trains)
         assert len(device.trains) == 1
 

@@ -1,7 +1,8 @@
-// Lines and frames. A line that starts with # is sent as a frame, with a checksum that fits.
+// Lines and frames. A line that starts with # is sent as a frame, and an input that starts with
+// $ begins with the stored settings. Both get a checksum that fits.
 #include "frame.h"
 #include "fuzz.h"
-#include "generated.h"
+#include "store.h"
 
 static void check_servo(long time_us, long joint, long pulse_us) {
     (void)time_us;
@@ -15,6 +16,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const int16_t samples[20 * INPUTS];
     board_t *board = new_board();
     memset(flash + (size_t)2 * SLOT_BYTES, 0xFF, 4096);
+    settings_t settings;
+    if (size > sizeof settings && data[0] == '$') {
+        memcpy(&settings, data + 1, sizeof settings);
+        settings.crc = checksum(&settings, offsetof(settings_t, crc));
+        memcpy(flash + (size_t)2 * SLOT_BYTES, &settings, sizeof settings);
+    }
     host_boot(board, flash);
     while (size) {
         const uint8_t *end = memchr(data, '\n', size);

@@ -60,6 +60,7 @@ def build(application: str) -> Path:
     with replacing(library) as scratch:
         # Without -Bsymbolic, a name that another library has too would resolve to that one.
         options = [*FLAGS, *includes(application), "-shared", "-fPIC", "-Wl,-Bsymbolic"]
+        options.remove("-Werror")  # A newer compiler's warning must not cost a user the emulator.
         command = [compiler, *options, *map(str, files), "-lm", "-o", str(scratch)]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode:
