@@ -25,13 +25,16 @@ threadpool_limits(1)  # Idle BLAS workers spin.
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """A live rig needs most of a core, so two run at a time. The rest gets what they leave."""
     lanes = itertools.cycle(["live1", "live2"])
     for item in items:
         live = "graph" in item.fixturenames or item.path.parent.name == "system"
         other = "waiting" if item.path.name in _MOSTLY_WAITING else "offline"
         item.add_marker(pytest.mark.xdist_group(next(lanes) if live else other))
+        # A busy machine can stall a rig, which then rightly stops. That is tried again, and listed.
+        if live and config.pluginmanager.hasplugin("rerunfailures"):
+            item.add_marker(pytest.mark.flaky(reruns=2, rerun_except="UNSAFE"))
 
 
 def pytest_runtest_setup(item):

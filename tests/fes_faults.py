@@ -261,20 +261,23 @@ def try_fault(rig, fault, mid_train, watch_s, delay_s=0.0):
         assert device.is_pulsing == mid_train
         injected_s = time.monotonic()
         injected_s = inject() or injected_s
-        graph.wait_until(lambda: device.got([4], injected_s))
+        end_s = time.monotonic() + 10
+        graph.wait_until(lambda: device.got([4], injected_s) or time.monotonic() > end_s)
+        assert device.got([4], injected_s), f"UNSAFE: no stop after {fault.name}"
         (stopped_s, _), *_ = device.got([4], injected_s)
         rig.tense(True)
         graph.wait_until(lambda: device.got([3], stopped_s - 1e-6))
     rig.wait_for(lambda status: not status.obstacle and status.state in ("fault", "disarmed"))
     if fault.reason is not None:
         assert fault.reason in rig.status.fault_reason, rig.status.fault_reason
-        assert "needs a reset" in rig.call("arm").message
+        assert "needs a reset" in rig.call("arm").message, f"UNSAFE: {fault.name} did not latch"
     for _ in range(2):  # Before the reset and after it, with efforts that would trigger.
         for tense, share in ((False, 0.7), (True, 0.3)):
             rig.tense(tense)
             graph.pass_time(share * watch_s)
         assert rig.call("reset").message == "disarmed"
     # The rescue can be quicker than the driver, whose keep-alives then run on to its permit's end.
-    assert device.got(set(ORDERS) - {15}, stopped_s) + device.got([15], injected_s + 0.5) == []
-    assert device.pulses_after(stopped_s + 0.03) == []
+    orders = device.got(set(ORDERS) - {15}, stopped_s) + device.got([15], injected_s + 0.5)
+    assert orders == [], f"UNSAFE: orders after {fault.name}"
+    assert device.pulses_after(stopped_s + 0.03) == [], f"UNSAFE: pulses after {fault.name}"
     return stopped_s - injected_s

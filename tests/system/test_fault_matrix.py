@@ -20,4 +20,4 @@ def test_the_stop_is_on_the_wire_and_nothing_restarts(graph, tmp_path, name, var
         for fault in GROUPS[name].faults:
             for mid_train in (False, True):
                 took_s = try_fault(rig, fault, mid_train, watch_s=0.8 if rig.sensor else 0.4)
-                assert took_s <= 0.5, (fault.name, mid_train)
+                assert took_s <= 0.5, f"UNSAFE: {fault.name} took {took_s} s"

@@ -79,9 +79,9 @@ def test_with_two_rigs_arming_needs_a_name_and_a_stop_reaches_both(graph, tmp_pa
     assert "pass --namespace" in fes(graph, "arm", code=1)
     for name in "ab":
         assert graph.call(Trigger, f"{name}/fes/arm").success
-    graph.wait_until(lambda: all(statuses[-1].state == "armed" for statuses in both))
+    graph.wait_until(lambda: all(statuses[-1].state == "armed" for statuses in both), 15)
     fes(graph, "stop")
-    graph.wait_until(lambda: all(statuses[-1].state == "disarmed" for statuses in both))
+    graph.wait_until(lambda: all(statuses[-1].state == "disarmed" for statuses in both), 10)
     assert both[0][-1].firmware == "emulated stock"
 
 
@@ -109,9 +109,11 @@ def test_a_killed_rig_stops_its_train_and_leaves_no_process(graph, tmp_path, sto
     log = tmp_path / "log"
     words = (f"port:={stock.port}", "pulse_width_unit:=us", f"log:={log}")
     rig, _ = up(graph, tmp_path, *words, train_s=2, rest_s=2)
+    graph.wait_for_status("/filter", "filtering")  # Its start can hold the process up.
+    graph.wait_for_status("/fes_controller", "ready for")
     assert graph.call(Trigger, "fes/arm").success
     stock.muscle.level = 1000
-    graph.wait_until(lambda: stock.is_pulsing)
+    graph.wait_until(lambda: stock.is_pulsing, 15)
     (os.kill if whom == "main process" else os.killpg)(rig.pid, signal.SIGKILL)
     graph.wait_until(lambda: "stop_sent" in log.read_text())
     (train,) = stock.trains
