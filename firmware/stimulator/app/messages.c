@@ -10,7 +10,7 @@
 #define STIM_FULL_V 9.0F
 
 void say_bytes(stimulator_t *stimulator, const void *data, size_t length) {
-    stimulator->unsent_messages += !board_send(stimulator->board, data, length);
+    board_send(stimulator->board, data, length);
 }
 
 static text_t begin(char *buffer, uint32_t code, const char *method) {

@@ -22,7 +22,6 @@ typedef struct {
     bool told_of_button;
     bool told_of_battery;
     uint32_t refused_messages;
-    uint32_t unsent_messages;
 } stimulator_t;
 
 // Before the timer is started.

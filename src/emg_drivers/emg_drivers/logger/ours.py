@@ -12,7 +12,7 @@ from typing import Any
 from emg_drivers.emulation.hosted import HostedFirmware
 from emg_drivers.logger.emulator import LoggerFirmware
 
-_PRESS_S = 0.1
+_PRESS_MS = 100
 _TIMEOUT_S = 10
 
 
@@ -56,8 +56,7 @@ class OurLogger(HostedFirmware):
         self.close()
         if not hasattr(self, "_scratch"):
             self._scratch = TemporaryDirectory(prefix="emg-card-")
-        self._presses = ["start"] * bool(self.storage)
-        self._released_s = 0.0
+        self._released_ms = self._ran_ms + _PRESS_MS * bool(self.storage)
         self.board.set("clock_offset_ms", 1000 * time.time() - self._ran_ms)
         self.board.boot(bytes(self.storage) if self.storage else self._scratch.name.encode())
         self.start_sampling(1, self.board.library.host_rate_hz(self.board.board))
@@ -66,10 +65,6 @@ class OurLogger(HostedFirmware):
             self._uploader = threading.Thread(target=self._upload, name="uploader", daemon=True)
             self._uploader.start()
 
-    def press(self, button: str) -> None:
-        """`start` or `stop`."""
-        self._presses.append(button)
-
     def close(self) -> None:
         if self._uploader:
             self._stopping.set()
@@ -77,11 +72,7 @@ class OurLogger(HostedFirmware):
             self._uploader = None
 
     def work(self) -> None:
-        if self._ran_ms / 1000 >= self._released_s:
-            pressed = self._presses.pop(0) if self._presses else ""
-            self._released_s = self._ran_ms / 1000 + _PRESS_S * bool(pressed)
-            for button in ("start", "stop"):
-                self.board.set(button, button == pressed)
+        self.board.set("start", self._ran_ms < self._released_ms)
         super().work()
 
     def on_output(self, time_s: float, output: str, value: str) -> None:
