@@ -5,42 +5,17 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 import rclpy
-from rclpy.action import ActionServer
-from rclpy.event_handler import EventHandler
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.parameter import Parameter
-from rclpy.service import Service
 from rclpy.signals import SignalHandlerOptions
 
 from emg_runtime.apart import NodeProcess
+from emg_runtime.executor import Executor
 from emg_runtime.node import StackNode
 from emg_runtime.node_spec import NodeSpec
 from emg_signal.errors import InputError
 
 NodeT = TypeVar("NodeT", bound=StackNode[Any])
-
-_POLL_S = 0.1
-
-
-class _Executor(SingleThreadedExecutor):  # type: ignore[misc]
-    """Looks at services, actions and QoS events only once per poll.
-
-    rclpy builds its wait set anew, in Python, for every message. A rig has some ninety of these
-    mostly idle entities, which would cost more than the decoding.
-    """
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.polled: set[object] = set()
-        self.urgent: set[object] = set()
-
-    def can_execute(self, entity: object) -> bool:
-        if entity in self.polled:
-            return False
-        if isinstance(entity, Service | EventHandler | ActionServer) and entity not in self.urgent:
-            self.polled.add(entity)
-        return bool(super().can_execute(entity))
 
 
 def node_options(spec: NodeSpec) -> dict[str, object]:
@@ -53,13 +28,12 @@ class Process:
         self._ros_arguments = ros_arguments
         self._apart: list[NodeProcess] = []
         self._one_has_ended = False
-        self._executor = _Executor()
+        self._executor = Executor()
         self.nodes: list[StackNode[Any]] = []
 
     def add(self, node: NodeT) -> NodeT:
         self.nodes.append(node)
         node.start()
-        self._executor.urgent |= node.urgent
         self._executor.add_node(node)
         return node
 
@@ -71,15 +45,9 @@ class Process:
                 self.add(spec.node_class()(**node_options(spec)))
 
     def spin(self, stop: Callable[[], bool]) -> None:
-        # The poll also ends a wait in which a signal arrived.
-        poll = self.nodes[0].steady_timer(_POLL_S, self._poll)
         while not (stop() or self._one_has_ended or any(node.finished for node in self.nodes)):
-            self._executor.spin_once()
-        self.nodes[0].destroy_timer(poll)
-
-    def _poll(self) -> None:
-        self._executor.polled.clear()
-        self._one_has_ended = any(process.has_ended() for process in self._apart)
+            if self._executor.turn():
+                self._one_has_ended = any(process.has_ended() for process in self._apart)
 
     def _end_those_apart(self) -> None:
         if failed := [process.name for process in self._apart if not process.end()]:
