@@ -10,3 +10,6 @@ joints:
   - {name: elbow, min_rad: 0.0, max_rad: 1.396, max_speed_rad_s: 2.0}
 # The joint that a flexed bicep drives to its upper limit, and a released one to its lower.
 bicep_joint: elbow
+# Joints that no gesture moves, and that a planner can.
+planner_joints:
+  - {name: wrist, min_rad: 0.0, max_rad: 1.570, max_speed_rad_s: 4.0}

@@ -24,13 +24,16 @@ static void introduce(arm_t *arm) {
     text_t line = text_in(buffer, sizeof buffer);
     text_count(&line, "{\"status\":\"ack_connect\",\"device\":\"ESP32-EMG\",\"channels\":", INPUTS);
     text_add(&line, ",\"fw\":\"emg_stack\",\"ext\":1,\"joints\":[\"");
+    uint32_t driven = 0;
     for (size_t joint = 0; joint < JOINTS; joint++) {
+        driven |= (uint32_t)(arm->servos.hand->speed_rad_s[joint] > 0) << joint;
         text_add(&line, joint ? "\",\"" : "");
         text_add(&line, JOINT_NAMES[joint]);
     }
     text_add(&line, "\"],\"mode\":\"");
     text_add(&line, MODE_NAMES[store->settings.mode]);
     text_count(&line, "\",\"model\":", store->model ? store->model->crc : 0);
+    text_count(&line, ",\"driven\":", driven);
     text_count(&line, ",\"refused\":", arm->refused_messages);
     text_count(&line, ",\"unsent\":", arm->unsent_messages);
     text_count(&line, ",\"lost\":", arm->lost_samples);

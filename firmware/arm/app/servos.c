@@ -6,6 +6,7 @@
 
 #define DEG_PER_RAD 57.29578F
 #define STEP_MS 20
+#define WRIST 5
 #define ZERO_US 525
 #define US_PER_DEG ((2500 - ZERO_US) / 180.0F)
 
@@ -48,9 +49,18 @@ void servos_aim(servos_t *servos, uint32_t joint, float angle_rad, int64_t until
     servo->until_ms = until_ms;
 }
 
+// A wrist that no gesture turns is a planner's, and a pose must not power it.
+static bool is_posed(const hand_t *hand, uint32_t joint) {
+    bool posed = joint != WRIST;
+    for (uint32_t gesture = 0; gesture < hand->gesture_count; gesture++) {
+        posed |= hand->poses[gesture][joint] > hand->min_rad[joint];
+    }
+    return posed && joint != hand->bicep_joint;
+}
+
 void servos_pose(servos_t *servos, uint32_t gesture, int64_t until_ms) {
     for (uint32_t joint = 0; joint < JOINTS; joint++) {
-        if (joint != servos->hand->bicep_joint) {
+        if (is_posed(servos->hand, joint)) {
             servos_aim(servos, joint, servos->hand->poses[gesture][joint], until_ms);
         }
     }

@@ -12,6 +12,7 @@ from emg_signal.stream import REST
 
 MAX_STEP_S = 0.05
 """A step is never worth more time than this, so the arm does not leap after a pause."""
+PLANNED = "a planner has it"
 
 
 class ArmSettings(Settings):
@@ -20,6 +21,9 @@ class ArmSettings(Settings):
         0.25, ge=0.02, le=2, description="A decision on older samples is not followed"
     )
     timeout_s: float = Field(0.2, ge=0.05, le=1, description="How long a decision stays in force")
+    gentle_share: float = Field(
+        0.3, ge=0.05, le=1, description="Finger speed at no effort, as a share; 1 ignores effort"
+    )
 
 
 @dataclass(frozen=True)
@@ -35,14 +39,15 @@ class Arm:
     def __init__(self, description: ArmDescription, settings: ArmSettings) -> None:
         self.settings = settings
         self._description = description
-        self.positions = {
-            name: min(max(0.0, joint.min_rad), joint.max_rad)
-            for name, joint in description.joints.items()
-        } | dict(description.poses.get(REST, {}))
+        self.positions = {name: joint.home_rad for name, joint in description.joints.items()}
+        self.positions |= description.poses.get(REST, {})
         self._orders = {"gesture": _Order("no gesture yet"), "bicep": _Order("no bicep input yet")}
         self.halt_reason = ""
         """While this is set, no joint moves."""
+        self.planned: set[str] = set()
+        """The sources whose joints a planner has."""
         self._gesture = ""
+        self._effort = ("", 0.0, -math.inf)
         self._stepped_s = math.inf
 
     def on_gesture(self, gesture: str, hold_reason: str, age_s: float, now_s: float) -> None:
@@ -51,6 +56,9 @@ class Arm:
             hold_reason = f"the gesture file has no pose for {gesture[:64]!r}"
         self._gesture = gesture
         self._follow("gesture", pose or {}, hold_reason, age_s, now_s)
+
+    def on_effort(self, gesture: str, effort: float, now_s: float) -> None:
+        self._effort = (gesture, min(effort, 1.0) if effort > 0 else 0.0, now_s)
 
     def on_bicep(self, flexed: bool, hold_reason: str, age_s: float, now_s: float) -> None:
         targets = {}
@@ -82,6 +90,8 @@ class Arm:
         order = self._orders[source]
         if self.halt_reason:
             return self.halt_reason
+        if source in self.planned:
+            return PLANNED
         if order.received_s is not None and now_s - order.received_s > self.settings.timeout_s:
             return f"the {source} topic is silent"
         return order.hold_reason
@@ -100,7 +110,16 @@ class Arm:
         self._stepped_s = now_s
         for name, order in self._orders.items():
             if not self.hold_reason(name, now_s):
-                self._step(order.targets, step_s)
+                share = self._finger_share(now_s) if name == "gesture" else 1.0
+                self._step(order.targets, share * step_s)
+
+    def _finger_share(self, now_s: float) -> float:
+        """Relaxing takes no effort, and a source may send none. Both go at full speed."""
+        gesture, effort, heard_s = self._effort
+        if self._gesture == REST or now_s - heard_s > self.settings.timeout_s:
+            return 1.0
+        gentle = self.settings.gentle_share
+        return gentle + (1 - gentle) * effort * (gesture == self._gesture)
 
     def _step(self, targets: Mapping[str, float], step_s: float) -> None:
         for name, target in targets.items():

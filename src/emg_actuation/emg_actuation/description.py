@@ -1,7 +1,7 @@
 """The arm as joints.yaml and gestures.yaml describe it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -32,16 +32,21 @@ class Joint(Settings):
             raise ValueError(f"min_rad of {self.name} must be under its max_rad")
         return self
 
+    @property
+    def home_rad(self) -> float:
+        return min(max(0.0, self.min_rad), self.max_rad)
+
 
 class _JointsFile(Settings):
     format_version: Literal[1] = 1
     joints: tuple[Joint, ...] = Field(min_length=1)
     bicep_joint: str | None = None
+    planner_joints: tuple[Joint, ...] = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> "_JointsFile":
         names = [joint.name for joint in self.joints]
-        _check_distinct(names)
+        _check_distinct([*names, *(joint.name for joint in self.planner_joints)])
         if self.bicep_joint not in (None, *names):
             raise ValueError(
                 f"bicep_joint is not a joint; {suggest(self.bicep_joint or '', names)}"
@@ -71,6 +76,17 @@ class ArmDescription:
     bicep_joint: str | None
     poses: Mapping[str, Mapping[str, float]]
     """For each gesture, the angle of every joint but the bicep's. All lie within the limits."""
+    planner_joints: Mapping[str, Joint] = field(default_factory=dict)
+    """Those that EMG does not move."""
+
+    @property
+    def all_joints(self) -> dict[str, Joint]:
+        return {**self.joints, **self.planner_joints}
+
+    @property
+    def groups(self) -> dict[str, list[str]]:
+        hand = [name for name in self.joints if name != self.bicep_joint]
+        return {"hand": hand, "arm": [name for name in self.all_joints if name not in hand]}
 
 
 def load_prompts(gestures_path: Path) -> dict[str, str]:
@@ -90,6 +106,7 @@ def load_description(joints_path: Path, gestures_path: Path) -> ArmDescription:
         joints={joint.name: joint for joint in arm.joints},
         bicep_joint=arm.bicep_joint,
         poses={gesture.name: gesture.angles_rad for gesture in gestures},
+        planner_joints={joint.name: joint for joint in arm.planner_joints},
     )
 
 

@@ -43,6 +43,7 @@ ParametersT = TypeVar("ParametersT", bound=DriverParameters)
 class DriverNode(LifecycleNodeMixin, StackNode[ParametersT]):  # type: ignore[misc]
     """A subclass has `run` and `halt`, and calls `describe` before its first frame."""
 
+    LIVE: ClassVar[tuple[str, ...]] = ("follow_cues",)
     SENDS_EMG: ClassVar[bool] = True
     simulated = False
 
@@ -61,8 +62,7 @@ class DriverNode(LifecycleNodeMixin, StackNode[ParametersT]):  # type: ignore[mi
             self._info = self.create_publisher(EmgInfo, "emg/info", qos.LATCHED)
             self.raw = self.create_publisher(EmgFrame, "emg/raw", qos.STREAM)
             self.create_subscription(EmgInfo, "emg/info", self._on_info, qos.HISTORY)
-        if self.settings.follow_cues:
-            self.create_subscription(Cue, "cue", lambda cue: self.on_cue(cue.label), qos.HISTORY)
+        self._cue_listener: Any = None
         awaited = self.settings.wait_for_nodes.split()
         self._roll_call = RollCall(self.get_name(), self.get_namespace(), awaited)
         self._reports = self.create_subscription(
@@ -76,11 +76,23 @@ class DriverNode(LifecycleNodeMixin, StackNode[ParametersT]):  # type: ignore[mi
     def halt(self) -> None:
         """Called when the node stops being active, and at other times too."""
 
-    def on_cue(self, label: str) -> None:
-        """Called, if `follow_cues` is set, with what the person is asked for."""
+    def on_cue(self, label: str | None) -> None:
+        """Called with what the person is asked for while `follow_cues` is set, and then None."""
+
+    def on_settings_changed(self) -> None:
+        if self.settings.follow_cues and not self._cue_listener:
+            self.on_cue("")
+            self._cue_listener = self.create_subscription(
+                Cue, "cue", lambda cue: self.on_cue(cue.label), qos.HISTORY
+            )
+        elif self._cue_listener and not self.settings.follow_cues:
+            self.destroy_subscription(self._cue_listener)
+            self._cue_listener = None
+            self.on_cue(None)
 
     def start(self) -> None:
         StackNode.start(self)
+        self.on_settings_changed()
         if self.settings.autostart:
             self.trigger_configure()
             self.trigger_activate()

@@ -1,6 +1,6 @@
 """Releases ready-made samples at the pace at which a device would measure them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from emg_signal.arrays import Float32s
@@ -25,9 +25,14 @@ class Block:
         return self.first_sample + len(self.samples)
 
 
-def limited(blocks: Iterator[Block], end_sample: int) -> Iterator[Block]:
+def limited(
+    blocks: Iterator[Block], end_sample: int, is_lifted: Callable[[], bool] = lambda: False
+) -> Iterator[Block]:
     """The blocks up to, and not including, `end_sample`."""
     for block in blocks:
+        if is_lifted():
+            yield block
+            continue
         if block.first_sample >= end_sample:
             return
         cues = tuple(cue for cue in block.cues if cue[0] < end_sample)

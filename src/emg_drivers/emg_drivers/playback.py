@@ -37,6 +37,9 @@ class PlaybackNode(DriverNode[ParametersT]):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._cues = self.create_publisher(Cue, "cue", qos.HISTORY)
+        self._has_cued = False
+        self.runs_on = False
+        """Once this is set, `duration_s` counts no more."""
 
     def blocks(self, frame_samples: int) -> Iterator[Block]:
         """The samples from their beginning."""
@@ -50,7 +53,8 @@ class PlaybackNode(DriverNode[ParametersT]):
         self._frame_samples = settings.frame_samples or round(FRAME_S * stream.rate_hz)
         blocks = self.blocks(self._frame_samples)
         if settings.duration_s:
-            blocks = limited(blocks, round(settings.duration_s * stream.rate_hz))
+            end_sample = round(settings.duration_s * stream.rate_hz)
+            blocks = limited(blocks, end_sample, lambda: self.runs_on)
         self._pacer = Pacer(blocks, stream.rate_hz)
         low, high = self.value_range
         self.describe(Description(**stream.model_dump(), range_min=low, range_max=high))
@@ -66,7 +70,11 @@ class PlaybackNode(DriverNode[ParametersT]):
         for block in self._pacer.due(time.monotonic()):
             stamp_ns = self.stamp_ns(self._pacer.time_of(block.first_sample))
             frame = Frame(stamp_ns, block.first_sample, self.stream.rate_hz, block.samples)
-            for sample, label in () if self.settings.follow_cues else block.cues:
+            cues = block.cues
+            if self.settings.follow_cues:  # Its own last label must not stay in force.
+                cues = ((block.first_sample, ""),) * self._has_cued
+            self._has_cued = not self.settings.follow_cues
+            for sample, label in cues:
                 cue = Cue(sample=sample, label=label)
                 cue.header.stamp = frame.stamp_of(sample)
                 self._cues.publish(cue)

@@ -25,10 +25,13 @@ class NodeProcess:
     def has_ended(self) -> bool:
         return self._process.poll() is not None
 
-    def end(self) -> bool:
-        """Returns whether all went well in it."""
+    def ask_to_end(self) -> None:
         assert self._process.stdin
         self._process.stdin.close()
+
+    def end(self) -> bool:
+        """Returns whether all went well in it."""
+        self.ask_to_end()
         try:
             return self._process.wait(_PATIENCE_S) == 0
         except subprocess.TimeoutExpired:

@@ -6,6 +6,7 @@ from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool
+from std_srvs.srv import Trigger
 
 TOPIC = "emergency_stop"
 
@@ -40,3 +41,20 @@ class EmergencyStop:
         self._pressed = message.data
         if message.data:
             self._on_stop()
+
+
+class Latch:
+    """For a node that moves something. `halt` gets the reason, and an empty one at `~/reset`."""
+
+    def __init__(self, node: Node, halt: Callable[[str], None]) -> None:
+        self._halt = halt
+        reason = f"{EmergencyStop.REASON}; run `emg fes reset`"
+        self._button = EmergencyStop(node, lambda: halt(reason))
+        node.create_service(Trigger, "~/reset", self._reset)
+
+    def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.message = self._button.reason()
+        response.success = not response.message
+        if response.success:
+            self._halt("")
+        return response

@@ -1,9 +1,9 @@
 """A single-threaded executor that keeps its wait set.
 
-rclpy's own builds the set anew, in Python, and makes a task for every message. With the ninety or so
-mostly idle services and QoS events of a rig, that costs more than the decoding. Here subscriptions,
-timers and guard conditions are served from a set that is kept. All else is left to rclpy, which gets
-a turn ten times a second, and at once for a client or an urgent service.
+rclpy's own builds the set anew, in Python, and makes a task for every message. With some ninety
+mostly idle services and QoS events in a rig, that costs more than the decoding. Here subscriptions,
+timers and guard conditions are served from a set that is kept. All else is left to rclpy, which
+gets a turn ten times a second, and at once for a client or an urgent service.
 """
 
 import inspect
@@ -21,7 +21,9 @@ POLL_S = 0.1
 
 
 def _is_plain(entity: Any) -> bool:
-    wants_info = getattr(entity, "_callback_type", None) is Subscription.CallbackType.WithMessageInfo
+    wants_info = (
+        getattr(entity, "_callback_type", None) is Subscription.CallbackType.WithMessageInfo
+    )
     return not (wants_info or inspect.iscoroutinefunction(entity.callback))
 
 

@@ -2,13 +2,14 @@
 
 from typing import Literal, get_args, get_origin
 
+from ament_index_python import PackageNotFoundError, get_package_prefix
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from emg_runtime.node_spec import NodeSpec
+from emg_runtime.node_spec import NodeSpec, frame_prefix
 from emg_runtime.rigs import RIGS, Rig
 from emg_signal.errors import InputError
 
@@ -29,7 +30,33 @@ def describe(rig_name: str) -> LaunchDescription:
 
 def _start(context: LaunchContext, rig: Rig) -> list[Node]:
     given = {name: context.launch_configurations[name] for name in rig.arguments.model_fields}
-    return [_action(spec) for spec in rig.nodes(given)]
+    specs = rig.nodes(given)
+    arms = (spec for spec in specs if spec.name == "actuation")
+    return [*map(_action, specs), *(node for arm in arms for node in _state_publisher(arm))]
+
+
+def _state_publisher(actuation: NodeSpec) -> list[Node]:
+    """Turns joint_states into tf, where it is installed."""
+    package = "robot_state_publisher"
+    try:
+        get_package_prefix(package)
+    except PackageNotFoundError:
+        return []
+    kind = actuation.node_class().SETTINGS
+    own = {key: value for key, value in actuation.parameters.items() if key in kind.model_fields}
+    parameters = {
+        "robot_description": ParameterValue(kind(**own).robot_description(), value_type=str),
+        # Two arms share /tf.
+        "frame_prefix": ParameterValue(frame_prefix(actuation.namespace), value_type=str),
+    }
+    return [
+        Node(
+            package=package,
+            executable=package,
+            namespace=None if actuation.namespace == "/" else actuation.namespace,
+            parameters=[parameters],
+        )
+    ]
 
 
 def _action(spec: NodeSpec) -> Node:
@@ -46,7 +73,7 @@ def _action(spec: NodeSpec) -> Node:
         namespace=None if spec.namespace == "/" else spec.namespace,
         parameters=[parameters] if parameters else None,
         output="screen",
-        on_exit=_end_rig,
+        on_exit=None if spec.node_class().IS_VIEWER else _end_rig,
     )
 
 

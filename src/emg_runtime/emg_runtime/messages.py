@@ -5,6 +5,7 @@ from array import array
 from dataclasses import dataclass
 
 import numpy as np
+from ament_index_python import get_package_share_path
 from builtin_interfaces.msg import Time
 
 from emg_msgs.msg import EmgFrame, EmgInfo
@@ -13,6 +14,12 @@ from emg_signal.settings import validate
 from emg_signal.stream import Stream
 
 NS_PER_S = 1_000_000_000
+
+
+def our_definitions() -> dict[str, str]:
+    """The text of each of our messages, by its name."""
+    paths = (get_package_share_path("emg_msgs") / "msg").glob("*.msg")
+    return {f"emg_msgs/msg/{path.stem}": path.read_text(encoding="utf-8") for path in paths}
 
 
 def to_stamp(time_ns: int) -> Time:

@@ -30,6 +30,8 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
     """The parameters that can be set while the node runs."""
     OWN_PROCESS: ClassVar[bool] = False
     """It stays apart even in a composed rig."""
+    IS_VIEWER: ClassVar[bool] = False
+    """The rig neither waits for it, nor ends with it."""
     STOPS_FIRST: ClassVar[bool] = False
     """It does not wait for the other nodes of its process to end."""
     LINGER_S: ClassVar[float] = 0.0
@@ -43,7 +45,9 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
         self.urgent: set[object] = set()
         """Services that must be answered at once. The others may wait for a tenth of a second."""
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
-        self._declared = Parameters(self, self.SETTINGS, self.LIVE, self.on_settings_changed)
+        self._declared = Parameters(
+            self, self.SETTINGS, self.LIVE, self.on_settings_changed, self.vet
+        )
         self._fault = RecentFault()
         self._reported_level = Level.OK
         self._logged: Status | None = None
@@ -52,6 +56,9 @@ class StackNode(Node, Generic[SettingsT]):  # type: ignore[misc]
     @property
     def settings(self) -> SettingsT:
         return self._declared.values
+
+    def vet(self, settings: SettingsT) -> None:
+        """Called before a live parameter is set. InputError refuses it."""
 
     def on_settings_changed(self) -> None:
         """Called after a live parameter was set."""

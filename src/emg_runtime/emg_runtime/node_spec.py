@@ -24,10 +24,13 @@ PACKAGE_OF = {
     "classifier": "emg_decoding",
     "bicep": "emg_decoding",
     "actuation": "emg_actuation",
+    "teleop": "emg_actuation",
     "fes_controller": "emg_fes",
     "fes_watchdog": "emg_fes",
     "recorder": "emg_recording",
     "cue": "emg_recording",
+    "dashboard": "emg_dashboard",
+    "foxglove": "emg_dashboard",
 }
 """Every node of the stack. Its executable has the same name."""
 
@@ -40,6 +43,10 @@ def executable_of(name: str) -> Executable:
 
 def node_class(name: str) -> "type[StackNode[Any]]":
     return executable_of(name).node_class()
+
+
+def frame_prefix(namespace: str) -> str:
+    return f"{namespace}/".lstrip("/")
 
 
 @dataclass(frozen=True)

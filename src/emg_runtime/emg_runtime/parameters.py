@@ -48,10 +48,11 @@ class Parameters(Generic[SettingsT]):
         kind: type[SettingsT],
         live: Collection[str],
         on_change: Callable[[], None],
+        vet: Callable[[SettingsT], None] = lambda _: None,
     ) -> None:
         self._kind = kind
         self._source = f"{node.get_name()} parameter"
-        self._on_change = on_change
+        self._on_change, self._vet = on_change, vet
         # rclpy has no public way to see the overrides without also declaring them.
         given = {name: value.value for name, value in node._parameter_overrides.items()}
         for name in given.keys() - {*kind.model_fields, *BUILT_IN}:
@@ -74,11 +75,16 @@ class Parameters(Generic[SettingsT]):
 
     def _check(self, changes: Sequence[Parameter]) -> SetParametersResult:
         try:
-            self._with(changes)
+            if self._are_ours(changes):
+                self._vet(self._with(changes))
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
     def _apply(self, changes: Sequence[Parameter]) -> None:
-        self.values = self._with(changes)
-        self._on_change()
+        if self._are_ours(changes):
+            self.values = self._with(changes)
+            self._on_change()
+
+    def _are_ours(self, changes: Sequence[Parameter]) -> bool:
+        return any(change.name in self._kind.model_fields for change in changes)

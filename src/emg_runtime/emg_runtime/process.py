@@ -27,6 +27,7 @@ class Process:
     def __init__(self, ros_arguments: Sequence[str] = ()) -> None:
         self._ros_arguments = ros_arguments
         self._apart: list[NodeProcess] = []
+        self._viewers: list[NodeProcess] = []
         self._one_has_ended = False
         self._executor = Executor()
         self.nodes: list[StackNode[Any]] = []
@@ -40,7 +41,8 @@ class Process:
     def compose(self, specs: Sequence[NodeSpec]) -> None:
         for spec in sorted(specs, key=lambda spec: spec.node_class().OWN_PROCESS):
             if spec.node_class().OWN_PROCESS:
-                self._apart.append(NodeProcess(spec, self._ros_arguments))
+                apart = self._viewers if spec.node_class().IS_VIEWER else self._apart
+                apart.append(NodeProcess(spec, self._ros_arguments))
             else:
                 self.add(spec.node_class()(**node_options(spec)))
 
@@ -50,7 +52,12 @@ class Process:
                 self._one_has_ended = any(process.has_ended() for process in self._apart)
 
     def _end_those_apart(self) -> None:
-        if failed := [process.name for process in self._apart if not process.end()]:
+        for process in (*self._apart, *self._viewers):
+            process.ask_to_end()
+        failed = [process.name for process in self._apart if not process.end()]
+        for viewer in self._viewers:
+            viewer.end()
+        if failed:
             raise InputError(f"the {' and '.join(failed)} node failed")
 
     def close(self) -> None:

@@ -61,6 +61,16 @@ class StreamArguments(Settings):
     notes: str | None = Field(None, description="Anything else to store in the bag")
     namespace: str = Field("/", description="Namespace of the rig's nodes and topics")
     params: Path | None = Field(None, description="ROS parameter file for the rig's nodes")
+    dashboard: int | None = Field(
+        None, ge=0, le=65535, description="Serve the browser page on this port; 0 for a free one"
+    )
+    foxglove: int | None = Field(
+        None, ge=0, le=65535, description="Serve the topics to Foxglove on this port"
+    )
+    listen: str | None = Field(None, description="Their address, in place of 127.0.0.1")
+    side: Literal["both", "device", "decoding"] = Field(
+        "both", description="The part of the rig that this computer runs"
+    )
 
     @field_validator("namespace")
     @classmethod
@@ -86,6 +96,10 @@ class StreamArguments(Settings):
         for name in About.model_fields:
             if getattr(self, name) is not None and not self.record:
                 raise ValueError(f"{name}:= is stored in a bag; pass record:=BAG too")
+        if self.listen and self.dashboard is None and self.foxglove is None:
+            raise ValueError("listen:= is for dashboard:=PORT or foxglove:=PORT; pass one too")
+        if self.dashboard and self.dashboard == self.foxglove:
+            raise ValueError("dashboard:= and foxglove:= need a port each")
         if self.record and self.mode == "predict":
             raise ValueError("with mode:=predict there are no samples to record")
         if self.recording and self.device == "sim":
@@ -103,6 +117,12 @@ class ArmArguments(StreamArguments):
         if self.hand and self.hand == self.port != EMULATED:
             raise ValueError("hand:= is for a second port; device:=bucky moves its own hand")
         return self
+
+
+class TeleopArguments(StreamArguments):
+    model: Path | None = Field(None, description="Model from `emg train`; sim has one built in")
+    person: str | None = Field(None, description="Whose calibrations to use and to keep")
+    mapping: Path | None = Field(None, description="Gestures to commands; see config/teleop.yaml")
 
 
 class FesArguments(StreamArguments):

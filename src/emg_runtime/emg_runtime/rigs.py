@@ -7,11 +7,23 @@ from typing import Any
 
 from emg_runtime.node_spec import PACKAGE_OF, NodeSpec, node_class
 from emg_runtime.parameter_file import Section, read_sections
-from emg_runtime.rig_arguments import EMULATED, About, ArmArguments, FesArguments, StreamArguments
+from emg_runtime.rig_arguments import (
+    EMULATED,
+    About,
+    ArmArguments,
+    FesArguments,
+    StreamArguments,
+    TeleopArguments,
+)
 from emg_signal.errors import InputError
 from emg_signal.settings import Settings, shipped, suggest, validate
 
 SIM_MODEL = "sim.emgmodel"
+
+_DECODING_SIDE = ("filter", "features", "classifier", "bicep", "teleop")
+"""Whatever moves our arm or stimulates stays with the sensor's driver, on the clock that stamps."""
+_VIEWERS = ("dashboard", "foxglove")
+_EITHER_SIDE = ("recorder", *_VIEWERS)
 
 Nodes = dict[str, dict[str, object]]
 """The parameters that the arguments set, by node name. The driver comes first."""
@@ -40,10 +52,25 @@ def _stream(arguments: StreamArguments) -> Nodes:
     return nodes
 
 
-def _decoders(arguments: ArmArguments | FesArguments) -> Nodes:
+def _viewers(arguments: StreamArguments) -> Nodes:
+    nodes: Nodes = {
+        name: _given(listen_port=port, listen_address=arguments.listen)
+        for name in _VIEWERS
+        if (port := getattr(arguments, name)) is not None
+    }
+    if "dashboard" in nodes:
+        nodes["dashboard"] |= _given(person=getattr(arguments, "person", None))
+    return nodes
+
+
+def _decoders(arguments: ArmArguments | TeleopArguments | FesArguments) -> Nodes:
     emulated_bucky = (arguments.device, arguments.port) == ("bucky", EMULATED)
     like_sim = arguments.device == "sim" or (emulated_bucky and not arguments.recording)
-    if arguments.model is None and not like_sim:
+    if arguments.model is None and not like_sim and arguments.side != "device":
+        if arguments.dashboard is not None and not isinstance(arguments, FesArguments):
+            waiting = {"wait_for_model": True}
+            person = _given(person=arguments.person)
+            return {"filter": {}, "features": dict(waiting), "classifier": person | waiting}
         raise InputError(f"device:={arguments.device} needs model:=FILE; make one with `emg train`")
     model = arguments.model or shipped(SIM_MODEL)
     decoders: Nodes = {name: {"model": str(model)} for name in ("filter", "features", "classifier")}
@@ -58,6 +85,14 @@ def _arm(arguments: ArmArguments) -> Nodes:
     hand: Nodes = {"hand": {"port": arguments.hand}} if arguments.hand else {}
     person = _given(person=arguments.person)
     return _stream(arguments) | decoders | {"bicep": person, "actuation": {}} | hand
+
+
+def _teleop(arguments: TeleopArguments) -> Nodes:
+    if arguments.mode == "predict":
+        raise InputError("with mode:=predict there are no samples to decode")
+    remote = {"remote_source": True} if arguments.side == "decoding" else {}
+    teleop = _given(mapping=arguments.mapping) | remote
+    return _stream(arguments) | _decoders(arguments) | {"teleop": teleop}
 
 
 def _fes(arguments: FesArguments) -> Nodes:
@@ -107,15 +142,28 @@ class Rig:
         # Launch has no unset value, so an empty one stands for it.
         present = {name: value for name, value in given.items() if value != ""}
         arguments = validate(self.arguments, present, f"rig {self.name}")
-        nodes = self.wire(arguments)
-        driver, *listeners = nodes
+        whole = self.wire(arguments) | _viewers(arguments)
+        nodes = {name: fixed for name, fixed in whole.items() if _runs_on(arguments.side, name)}
+        if not nodes:
+            raise InputError(f"with these arguments rig {self.name} has no {arguments.side} side")
+        driver = next(iter(whole))
+        listeners = [name for name in nodes if name not in (driver, *_VIEWERS)]
         sections = [Section(f"/{driver}", {"wait_for_nodes": " ".join(listeners)})]
         if driver == "bucky" and "actuation" in nodes and "hand" not in nodes:
             sections.append(Section("/bucky", {"mode": "laptop_predict"}))
         if arguments.params:
             known = {name: [*_settings(name).model_fields, "use_sim_time"] for name in PACKAGE_OF}
             sections += read_sections(arguments.params, known)
+        if "actuation" in whole and "dashboard" in nodes:  # The page shows the arm's own poses.
+            arm = _spec("actuation", arguments.namespace, sections, {}).parameters
+            files = {key: arm[key] for key in ("joints", "gestures") if key in arm}
+            sections.insert(0, Section("/dashboard", files))
         return [_spec(name, arguments.namespace, sections, fixed) for name, fixed in nodes.items()]
+
+
+def _runs_on(side: str, node: str) -> bool:
+    own_side = "decoding" if node in _DECODING_SIDE else "device"
+    return side in ("both", own_side) or node in _EITHER_SIDE
 
 
 def _settings(node: str) -> type[Settings]:
@@ -146,6 +194,7 @@ RIGS = {
     for rig in (
         Rig("stream", "A driver and the filter, to look at the signal", StreamArguments, _stream),
         Rig("arm", "EMG to gestures to the joints of hand and elbow", ArmArguments, _arm),
+        Rig("teleop", "EMG to commands for another robot arm", TeleopArguments, _teleop),
         Rig("fes", "Stimulation under a watchdog; read docs/safety.md first", FesArguments, _fes),
     )
 }

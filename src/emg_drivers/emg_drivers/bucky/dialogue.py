@@ -64,6 +64,14 @@ class BuckyDialogue(Dialogue[BuckySettings]):
         started = self.settings.mode == "laptop_predict" and self._state == "started"
         return started and self.working and not (self.job or self._upset)
 
+    def takes(self) -> tuple[list[str], list[str]]:
+        """The joints, or else the poses, that it would obey now."""
+        if not (self._obeys and self._connected):
+            return [], []
+        if not self.has_joints:
+            return [], list(protocol.POSES)
+        return [j for j in self._connected.joints if j not in self._connected.undriven], []
+
     def move_joints(self, angles_rad: Mapping[str, float]) -> None:
         """Call this for every fresh command. The arm stops by itself when they do."""
         if not self._obeys or self._parser.next_sample is None:

@@ -11,7 +11,7 @@ from std_srvs.srv import Trigger
 from emg_drivers.bucky.dialogue import CALIBRATIONS, BuckyDialogue, BuckySettings
 from emg_drivers.bucky.protocol import Executed, Prediction
 from emg_drivers.wire.node import SerialNode, SerialParameters
-from emg_msgs.msg import ArmCommand, Gesture
+from emg_msgs.msg import ArmCommand, Gesture, HandInfo
 from emg_runtime import qos
 from emg_signal.errors import one_line
 
@@ -31,6 +31,9 @@ class BuckyNode(SerialNode[BuckyParameters]):
         if self.settings.mode == "laptop_predict":
             self._poses = self.create_publisher(String, "hand/pose", qos.LATCHED)
             self.create_subscription(ArmCommand, "joint_commands", self._on_command, qos.NEWEST)
+            self._abilities = self.create_publisher(HandInfo, "hand/info", qos.LATCHED)
+            self._told: object = None
+            self.steady_timer(0.1, self._tell_abilities)
         elif self.settings.mode == "predict":
             self._gestures = self.create_publisher(Gesture, "gesture", qos.STREAM)
         for job in CALIBRATIONS:
@@ -50,6 +53,13 @@ class BuckyNode(SerialNode[BuckyParameters]):
             decision = Gesture(instant=name, gesture=name, confidence=event.confidence)
             decision.header.stamp = self.get_clock().now().to_msg()
             self._gestures.publish(decision)
+
+    def _tell_abilities(self) -> None:
+        dialogue = self.connection.dialogue
+        assert isinstance(dialogue, BuckyDialogue)
+        if (takes := dialogue.takes()) != self._told:
+            self._told = takes
+            self._abilities.publish(HandInfo(joints=takes[0], poses=takes[1]))
 
     def _on_command(self, command: ArmCommand) -> None:
         dialogue = self.connection.dialogue

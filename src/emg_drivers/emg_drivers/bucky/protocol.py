@@ -43,6 +43,8 @@ class Connected:
     """Only our firmware names them."""
     model: int = 0
     """The checksum of the one that it has stored."""
+    undriven: tuple[str, ...] = ()
+    """The joints that its stored joint file lacks."""
 
 
 @dataclass(frozen=True)
@@ -74,12 +76,15 @@ def gesture_line(pose: str) -> bytes:
     return b'{"gesture":"%s"}\n' % pose.encode()
 
 
-def _extension(ack: dict[object, object]) -> tuple[tuple[str, ...], int]:
+def _extension(ack: dict[object, object]) -> tuple[tuple[str, ...], int, tuple[str, ...]]:
     """One of another version counts for nothing."""
     match ack:
         case {"fw": "emg_stack", "ext": extension.VERSION, "joints": [*names], "model": int(crc)}:
-            return tuple(map(str, names[:256])), crc
-    return (), 0
+            joints = tuple(map(str, names[:256]))
+            if type(driven := ack.get("driven")) is not int:
+                return joints, crc, ("wrist",)
+            return joints, crc, tuple(j for bit, j in enumerate(joints) if not driven >> bit & 1)
+    return (), 0, ()
 
 
 def _message(line: bytes) -> object:

@@ -45,7 +45,7 @@ class Muscle:
             return "playing simulated EMG"
         return f"playing {self._recording.name}" + ", scaled to the device's range" * self._rescaled
 
-    def obey(self, label: str) -> None:
+    def obey(self, label: str | None) -> None:
         """Makes simulated EMG hold a gesture, in place of going through all in turn."""
         self._cued = label
 

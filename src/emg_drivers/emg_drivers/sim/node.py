@@ -17,16 +17,16 @@ class SimParameters(SimulatorSettings, PlaybackParameters):
 class SimNode(PlaybackNode[SimParameters]):
     NAME = "sim"
     SETTINGS = SimParameters
-    LIVE = ("gesture",)
+    LIVE = ("gesture", "follow_cues")
     simulated = True
     value_range = RANGE_V
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.stream = Simulator(self.settings).stream
-        self._cued = "" if self.settings.follow_cues else None
+        self._cued: str | None = None
 
-    def on_cue(self, label: str) -> None:
+    def on_cue(self, label: str | None) -> None:
         self._cued = label
 
     def blocks(self, frame_samples: int) -> Iterator[Block]:

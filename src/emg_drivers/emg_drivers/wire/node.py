@@ -75,11 +75,9 @@ class SerialNode(DriverNode[ParametersT]):
             self.settings.frame_samples,
             self.dialogue,
         )
-        if self.settings.follow_cues:
-            self.on_cue("")
         super().start()
 
-    def on_cue(self, label: str) -> None:
+    def on_cue(self, label: str | None) -> None:
         if self.connection.terminal:
             self.connection.terminal.firmware.muscle.obey(label)
 

@@ -21,7 +21,7 @@ class _Joint(Protocol):
 
 
 class Arm(Protocol):
-    """As emg_actuation describes one."""
+    """As emg_actuation describes one. It may have `planner_joints` too."""
 
     @property
     def joints(self) -> Mapping[str, _Joint]: ...
@@ -45,7 +45,7 @@ def hand_table(arm: Arm) -> NDArray[Any]:
     if len(arm.poses) > MAX_GESTURES:
         raise InputError(f"there are {len(arm.poses)} gestures, and the arm holds {MAX_GESTURES}")
     table, outputs = np.zeros((), HAND), list(SERVOS)
-    for name, joint in arm.joints.items():
+    for name, joint in {**arm.joints, **getattr(arm, "planner_joints", {})}.items():
         if name not in SERVOS:
             raise InputError(f"the arm has no joint {name}; it has {', '.join(SERVOS)}")
         _, travel_deg, top_rad_s = SERVOS[name]
