@@ -297,12 +297,18 @@ def make_parser() -> argparse.ArgumentParser:
         "--headless", action="store_true", help="print a line per change of gesture, and no view"
     )
     demo.add_argument("--namespace", default="/", help="namespace of the nodes and topics")
+    page = demo.add_mutually_exclusive_group()
+    page.add_argument(
+        "--dashboard", type=int, metavar="PORT", help="of the page (default: 8080, or a free one)"
+    )
+    page.add_argument("--no-dashboard", action="store_true", help="serve no page")
+    demo.add_argument("--foxglove", type=int, metavar="PORT", help="serve the topics to Foxglove")
     _add_training(demo)
     _add_output(demo, "MODEL", "keep the model in this file", required=False)
     _add_network(demo)
 
     up = command("up", "Run a rig's nodes in one process")
-    up.add_argument("rig", metavar="RIG", help="stream, arm or fes")
+    up.add_argument("rig", metavar="RIG", help="stream, arm, teleop or fes")
     up.add_argument("assignments", nargs="*", metavar="name:=value", help="the rig's arguments")
     up.add_argument("--show-args", action="store_true", help="list the rig's arguments and exit")
     _add_network(up)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field, model_validator
 
+from emg_decoding.model_parameter import follow_new_models
 from emg_msgs.msg import EmgFrame, Envelope, Quality
 from emg_runtime import qos
 from emg_runtime.health import Level, Status
@@ -16,6 +17,7 @@ from emg_signal.arrays import to_float32
 from emg_signal.contact import ContactSettings
 from emg_signal.filter_settings import FilterSettings
 from emg_signal.filters import StreamFilter
+from emg_signal.front_end import FrontEnd
 from emg_signal.model import load_model
 from emg_signal.quality import QualityMonitor, Report
 from emg_signal.stream import Stream
@@ -52,11 +54,21 @@ class FilterNode(StreamNode[FilterParameters]):
         self._filtered = self.create_publisher(EmgFrame, "emg/filtered", qos.STREAM)
         self._envelope = self.create_publisher(Envelope, "emg/envelope", qos.STREAM)
         self._quality = self.create_publisher(Quality, "emg/quality", qos.LATCHED)
+        self._in_force = self.settings
+        follow_new_models(self, self._adopt)
+
+    def _adopt(self, front_end: FrontEnd) -> None:
+        wanted = self.settings.model_copy(update=front_end.filter.model_dump())
+        if self._stream:
+            front_end.check_fits(self._stream, "the stream")
+        changed, self._in_force = wanted.model_dump() != self._in_force.model_dump(), wanted
+        if changed and self._stream:
+            self.on_stream(self._stream)
 
     def on_stream(self, stream: Stream) -> None:
-        self._filter = StreamFilter(self.settings, stream.rate_hz, stream.channel_count)
+        self._filter = StreamFilter(self._in_force, stream.rate_hz, stream.channel_count)
         self._windower = envelope_windower(stream.rate_hz)
-        self._monitor = QualityMonitor(self.settings, stream, self.value_range)
+        self._monitor = QualityMonitor(self._in_force, stream, self.value_range)
         self._is_envelope = stream.envelope
         self._warnings: list[str] = []
         self._flowing = Status(Level.OK, f"filtering {stream}")

@@ -7,14 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ament_index_python import get_package_share_path
 from pydantic import Field, model_validator
 from rclpy.qos import DurabilityPolicy
 from sensor_msgs.msg import BatteryState, Imu, JointState
 
 from emg_datasets.bag.layout import check_bag_writable
-from emg_datasets.bag.messages import make_typestore
-from emg_datasets.bag.writer import BagWriter
 from emg_msgs.msg import (
     Bicep,
     BicepAngle,
@@ -28,6 +25,7 @@ from emg_msgs.msg import (
 )
 from emg_runtime import qos
 from emg_runtime.health import Level, Status
+from emg_runtime.messages import our_definitions
 from emg_runtime.node import StackNode
 from emg_runtime.rig_arguments import About
 from emg_signal.errors import InputError
@@ -67,11 +65,6 @@ class RecorderParameters(About):
         check_bag_writable(Path(self.bag), force=None)
 
 
-def _our_definitions() -> dict[str, str]:
-    paths = (get_package_share_path("emg_msgs") / "msg").glob("*.msg")
-    return {f"emg_msgs/msg/{path.stem}": path.read_text(encoding="utf-8") for path in paths}
-
-
 class RecorderNode(StackNode[RecorderParameters]):
     """It has a process of its own, so a slow disk only fills its queues. Nothing is decoded."""
 
@@ -81,13 +74,17 @@ class RecorderNode(StackNode[RecorderParameters]):
     LINGER_S = 0.4
 
     def __init__(self, **options: Any) -> None:
+        # Only here, since a rig's main process imports this module to check the parameters.
+        from emg_datasets.bag.messages import make_typestore
+        from emg_datasets.bag.writer import BagWriter
+
         super().__init__(**options)
         self.settings.check_files()
         self._path = Path(self.settings.bag)
         self.hardware_id = self._path.name
         self._frames = self._flushes = 0
         self._failure = ""
-        types = make_typestore(_our_definitions())
+        types = make_typestore(our_definitions())
         try:
             self._writer = BagWriter(self._path, types, self.settings.told())
         except OSError as error:

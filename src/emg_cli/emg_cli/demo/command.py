@@ -23,15 +23,19 @@ from emg_drivers.sim.simulator import SimulatorSettings, simulate_recording
 from emg_runtime.executable import StopRequest
 from emg_runtime.node_spec import NodeSpec
 from emg_runtime.process import ros_process
+from emg_runtime.rig_arguments import ArmArguments
 from emg_runtime.rigs import RIGS
 from emg_signal.errors import InputError, one_line
 from emg_signal.files import check_writable
 from emg_signal.model import Model, save_model
+from emg_signal.serving import LOOPBACK, listen_on
+from emg_signal.settings import validate
 
 _TRAINING_SEEDS = (1, 2, 3)  # The live simulator has seed 0.
 _TRAINING_S = 40.0
 _REDRAW_S = 0.1
 _CATCH_UP_S = 5.0
+_USUAL_PORT = 8080
 
 
 def _train_on_simulation(arguments: Namespace) -> Model:
@@ -57,10 +61,22 @@ def _train_on_data(arguments: Namespace) -> Model:
     return model
 
 
+def _dashboard_port(arguments: Namespace) -> int | None:
+    if arguments.no_dashboard or arguments.dashboard is not None:
+        return arguments.dashboard  # type: ignore[no-any-return]
+    try:
+        listen_on(LOOPBACK, _USUAL_PORT).close()
+    except InputError:
+        return 0
+    return _USUAL_PORT
+
+
 def run(arguments: Namespace) -> None:
     if arguments.out:
         check_writable(arguments.out, arguments.force, arguments.data or ())
     rig_arguments = {"namespace": arguments.namespace, "duration": arguments.duration}
+    rig_arguments |= {"dashboard": _dashboard_port(arguments), "foxglove": arguments.foxglove}
+    validate(ArmArguments, rig_arguments, "options")  # Before the wait for training.
     if arguments.data:
         title = one_line(f"Replay of {arguments.data[-1].name}")
         rig_arguments |= {"device": "replay", "recording": arguments.data[-1]}
@@ -77,11 +93,11 @@ def run(arguments: Namespace) -> None:
             save_model(model, arguments.out)
         print_card(model.card)
         limit_discovery(arguments.network)
-        summary = _play(specs, title, arguments.headless)
+        summary = _play(specs, title, arguments.headless, stays_for_page=not arguments.duration)
     print(f"Summary. {title}:", *summary, sep="\n  ")
 
 
-def _play(specs: Sequence[NodeSpec], title: str, headless: bool) -> list[str]:
+def _play(specs: Sequence[NodeSpec], title: str, headless: bool, stays_for_page: bool) -> list[str]:
     stop = StopRequest()
     console = Console()
     headless = headless or not (sys.stdout.isatty() and console.is_interactive)
@@ -94,6 +110,7 @@ def _play(specs: Sequence[NodeSpec], title: str, headless: bool) -> list[str]:
         driver = process.nodes[0]
         assert isinstance(driver, PlaybackNode)
         monitor = process.add(Monitor(scene, on_change, namespace=specs[0].namespace))
+        monitor.on_watched = lambda: setattr(driver, "runs_on", stays_for_page)
         if not headless:
             live = Live(console=console, auto_refresh=False, get_renderable=lambda: draw(scene))
             monitor.steady_timer(_REDRAW_S, views.enter_context(live).refresh)

@@ -24,6 +24,8 @@ class Monitor(StackNode[Settings]):
         """`on_change` is called for each change of gesture."""
         super().__init__(**options)
         self.tally = Tally()
+        self.on_watched: Callable[[], None] = lambda: None
+        """Called while somebody has the dashboard open."""
         self._scene = scene
         self._on_change = on_change
         self._rate_hz = 1.0
@@ -75,3 +77,5 @@ class Monitor(StackNode[Settings]):
             namespace, _, node = status.name.rpartition("/")
             if namespace == self.get_namespace().rstrip("/"):
                 self._scene.warnings[node] = status.message if status.level[0] else ""
+                if any((pair.key, pair.value) == ("watched", "True") for pair in status.values):
+                    self.on_watched()

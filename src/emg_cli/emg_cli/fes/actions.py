@@ -16,7 +16,8 @@ from emg_runtime.rig_arguments import StreamArguments
 from emg_signal.errors import InputError, one_line
 from emg_signal.settings import validate
 
-_STOP, _RESET, _ARM_RESET = "fes/stop", "fes/reset", "actuation/reset"
+_STOP, _RESET = "fes/stop", "fes/reset"
+_ARM_RESETS = ("actuation/reset", "teleop/reset")
 _PREPARATION_S = 20.0
 _CALIBRATION_S = 15.0
 
@@ -33,10 +34,10 @@ def act(arguments: Namespace) -> None:
                 _for_all(remote, partial(remote.call, service=_STOP), "Stopped", _STOP)
             case "emergency":
                 press = remote.press_emergency_stop
-                _for_all(remote, press, "Pressed the emergency stop of", _STOP, _ARM_RESET)
+                _for_all(remote, press, "Pressed the emergency stop of", _STOP, *_ARM_RESETS)
                 remote.settle()
             case "reset":
-                _reset(remote, remote.the_rig(_RESET, _ARM_RESET))
+                _reset(remote, remote.the_rig(_RESET, *_ARM_RESETS))
             case "status":
                 status = remote.follow(remote.the_rig(_STOP))[-1]
                 print(_as_json(status) if arguments.json else _as_text(status))
@@ -66,9 +67,10 @@ def _reset(remote: Remote, rig: str) -> None:
     remote.settle()
     if remote.has(rig, _RESET):
         print(f"The stimulator is {remote.call(rig, _RESET)}")
-    if remote.has(rig, _ARM_RESET):
-        remote.call(rig, _ARM_RESET)
-        print("The arm may move")
+    for service in _ARM_RESETS:
+        if remote.has(rig, service):
+            remote.call(rig, service)
+            print("The arm may move")
 
 
 def _start(remote: Remote, rig: str, service: str) -> None:
