@@ -17,7 +17,13 @@ settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=
 settings.load_profile("seeded")
 
 
-_MOSTLY_WAITING = ("test_emulate_and_doctor.py", "test_link.py", "test_rescue.py")
+_MOSTLY_WAITING = (
+    "test_service.py",
+    "test_transfer.py",
+    "test_emulate_and_doctor.py",
+    "test_link.py",
+    "test_rescue.py",
+)
 
 # Hundreds of processes start, and each would compile the project again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

@@ -11,7 +11,8 @@ import pytest
 from emg_actuation.description import load_description
 from emg_drivers.bucky import extension
 from emg_drivers.bucky.ours import OurArm
-from emg_drivers.emulation.host_build import FLAGS, includes
+from emg_drivers.emulation.host_build import FLAGS, HostBoard, includes
+from emg_drivers.logger.ours import post
 from emg_signal.settings import shipped
 from emg_training.firmware import layout
 from making import ROOT
@@ -117,3 +118,56 @@ class Board:
         self.servos += [(us // 1000, joints[int(name[5:])], int(v)) for us, name, v in trace]
         self.said = self.board.take_link().splitlines()
         return [json.loads(line) for line in self.said if line[:1] == b"{"]
+
+
+NOW_MS, EPOCH_MS = 1_790_000_000_000, 1_750_550_400_000
+
+
+class Logger:
+    """Its input counts up, so each value shows which sample it is."""
+
+    def __init__(self, card, settings=None, clock_ms=NOW_MS, **knobs):
+        if settings is not None:
+            (card / "emg.txt").write_bytes(
+                settings if type(settings) is bytes else settings.encode()
+            )
+        self.card, self.board, self.count, self.trace = card, HostBoard("logger"), 0, []
+        for name, value in (knobs | {"clock_offset_ms": clock_ms}).items():
+            self.board.set(name, value)
+        self.board.boot(ctypes.c_char_p(bytes(card)))
+        self.per_ms = self.board.library.host_rate_hz(self.board.board) // 1000
+        self.link = self.board.take_link()
+
+    def run(self, duration_ms, values=None):
+        count = duration_ms * self.per_ms
+        self.board.run(
+            duration_ms, (self.count + np.arange(count)) % 4000 if values is None else values
+        )
+        self.count += count
+        self.trace += self.board.take_trace()
+        self.link += self.board.take_link()
+        return self
+
+    def press(self, button, duration_ms=100):
+        self.board.set(button, 1)
+        self.run(duration_ms).board.set(button, 0)
+        return self.run(300)
+
+    def upload(self):
+        """Returns the wait that ends it."""
+        while not (wait_ms := self.board.library.host_upload(self.board.board, post)):
+            pass
+        return wait_ms
+
+    @property
+    def shown(self):
+        return [value for _, output, value in self.trace if output == "lcd"][-1]
+
+    @property
+    def logs(self):
+        return sorted(self.card.glob("emg_log_*.txt"))
+
+    def rows(self, number=0):
+        header, *lines, rest = self.logs[number].read_bytes().split(b"\r\n")
+        assert (header, rest) == (b"timestamp,rawValue", b"")
+        return np.array([line.split(b",") for line in lines], dtype=np.uint64)

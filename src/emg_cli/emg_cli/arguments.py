@@ -266,6 +266,46 @@ def _add_firmware_command(command: Command) -> None:
         action.add_argument("--person", help="whose bicep calibration makes the elbow proportional")
 
 
+def _add_archive_command(command: Command) -> None:
+    archive = command("archive", "The service and database that MyoWare loggers upload to")
+    actions = archive.add_subparsers(dest="action", required=True, metavar="ACTION")
+    texts = {
+        "serve": "Take uploads, and serve what is stored",
+        "list": "Show the recordings",
+        "pull": "Write a recording as a bag",
+        "push": "Store files from a logger's card",
+    }
+    serve, listing, pull, push = (
+        actions.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in texts.items()
+    )
+    serve.add_argument("--port", type=int, default=8000, metavar="N", help="default: %(default)s")
+    serve.add_argument(
+        "--host", default="127.0.0.1", metavar="ADDRESS", help="default: %(default)s"
+    )
+    serve.add_argument(
+        "--open-uploads",
+        action="store_true",
+        help="take uploads without a token, for stock loggers",
+    )
+    pull.add_argument("recording", type=int, metavar="ID", help="as `emg archive list` shows it")
+    _add_output(pull, "BAG", "the bag to write", required=True)
+    for option in ("--start", "--end"):
+        pull.add_argument(option, default="", metavar="TIME", help="a logger's timestamp, or UTC")
+    push.add_argument("files", type=Path, nargs="+", metavar="FILE", help="or the card's folder")
+    push.add_argument("--device", metavar="NAME", help="default: as in the card's emg.txt, or card")
+    for action in (serve, listing, pull, push):
+        where = action.add_mutually_exclusive_group()
+        where.add_argument(
+            "--database",
+            metavar="URL",
+            help="a SQLite file or postgresql://... (default: $EMG_ARCHIVE_DATABASE, or a file)",
+        )
+        if action is not serve:
+            where.add_argument("--url", help="of a running service, in place of its database")
+        action.add_argument("--token", help="default: $EMG_ARCHIVE_TOKEN, which `ps` does not show")
+
+
 def _add_network(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--network", action="store_true", help="let other computers see and command the nodes"
@@ -318,6 +358,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_dataset_commands(command)
     _add_fes_command(command)
     _add_firmware_command(command)
+    _add_archive_command(command)
 
     emulate = command("emulate", "Put a device on a pseudo-terminal, and print its port")
     emulate.add_argument(

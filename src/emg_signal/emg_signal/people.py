@@ -9,11 +9,14 @@ from emg_signal.errors import InputError
 NOBODY = "unnamed"
 
 
+def data_folder() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share", "emg_stack")
+
+
 def folder_of(person: str) -> Path:
     if not re.fullmatch(r"\w[\w.-]{0,63}", person):
         raise InputError(f"{person!r} cannot name a person; use up to 64 letters, digits, - and _")
-    data = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
-    return data / "emg_stack" / "people" / person.lower()
+    return data_folder() / "people" / person.lower()
 
 
 def make_folder_of(person: str) -> Path:

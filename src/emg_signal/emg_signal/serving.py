@@ -14,7 +14,7 @@ LOOPBACK = "127.0.0.1"
 def listen_on(address: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in address else socket.AF_INET
-        return socket.create_server((address, port), family=family, backlog=512)
+        listener = socket.create_server((address, port), family=family, backlog=512)
     except (OSError, OverflowError, TypeError) as error:
         number = getattr(error, "errno", None)
         if number == errno.EADDRINUSE:
@@ -23,6 +23,9 @@ def listen_on(address: str, port: int) -> socket.socket:
             ) from None
         reason = "only root may" if number == errno.EACCES else "name an address of this computer"
         raise InputError(f"cannot listen on {address!r}, port {port}; {reason}") from None
+    # Connections inherit it. Without it, each answer waits 40 ms between its head and its body.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def is_loopback(listener: socket.socket) -> bool:

@@ -1,7 +1,8 @@
 """Reads a recording from delimited text, however a program or a person saved it."""
 
 import math
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -19,7 +20,7 @@ from emg_datasets.text.logger_times import STALL_S, logger_times
 from emg_datasets.text.rows import Rows
 from emg_datasets.text.table import HEAD_LINES, HEADER, Table, find_table
 from emg_datasets.timing import Timing, find_timing, on_grid
-from emg_signal.arrays import Float64s
+from emg_signal.arrays import Float32s, Float64s
 from emg_signal.errors import InputError
 from emg_signal.files import open_text
 from emg_signal.settings import validate
@@ -30,12 +31,28 @@ _LOGGER_RANGE = (0.0, 4095.0)
 
 
 def read_text(path: Path, options: ReadOptions) -> Recording:
+    with _read_rows(path, options) as (table, columns, rows):
+        return _assemble(path, table, columns, rows, options)
+
+
+def read_logger_rows(path: Path) -> tuple[Float64s, Float32s, list[str]]:
+    """A logger file's times in ms, which are negative where they wrapped, its counts, and notes."""
+    with _read_rows(path, ReadOptions(), for_logger=True) as (_, _, rows):
+        return np.array(rows.times), rows.spool.take()[:, 0], rows.notes
+
+
+@contextmanager
+def _read_rows(
+    path: Path, options: ReadOptions, for_logger: bool = False
+) -> Iterator[tuple[Table, Columns, Rows]]:
     source = f"recording {path}"
     with open_text(path, options.encoding) as text:
         lines = numbered_lines(text, source)
         head = list(islice(lines, HEAD_LINES))
         table = find_table([line for _, line in head], options.separator, source)
         columns = choose_columns(table, options, path.name, source)
+        if for_logger and columns.kind != "logger":
+            raise InputError(f"{source} is not a logger's file of timestamp,rawValue rows")
         if columns.time is None and not options.rate:
             remedy = "" if table.has_header else f", or if it has times, add that header: {HEADER}"
             raise InputError(f"{source} has no column of times; pass its rate as --rate HZ{remedy}")
@@ -47,7 +64,7 @@ def read_text(path: Path, options: ReadOptions) -> Recording:
                 if not number % _REPORT_LINES:
                     progress.report(f"Reading {path.name}", text.buffer.tell() / size)
             rows.finish()
-            return _assemble(path, table, columns, rows, options)
+            yield table, columns, rows
 
 
 def _seconds_per_tick(times: Float64s, columns: Columns, source: str) -> float:

@@ -1,0 +1,1 @@
+"""The HTTP service and database that MyoWare loggers upload to. No ROS."""

@@ -1,0 +1,1 @@
+"""Alembic finds env.py and the versions here."""

@@ -1,0 +1,1 @@
+"""Add a version for each change of the tables. Never edit one that is released."""

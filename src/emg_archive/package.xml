@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>emg_archive</name>
+  <version>0.1.0</version>
+  <description>Moves the hand and the elbow within joint and speed limits.</description>
+  <maintainer email="maintainers@example.org">emg_stack maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>emg_msgs</exec_depend>
+  <exec_depend>emg_runtime</exec_depend>
+  <exec_depend>emg_signal</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>
