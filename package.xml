@@ -9,12 +9,18 @@
   <buildtool_depend>ament_cmake</buildtool_depend>
 
   <exec_depend>emg_actuation</exec_depend>
+  <exec_depend>emg_archive</exec_depend>
   <exec_depend>emg_cli</exec_depend>
+  <exec_depend>emg_dashboard</exec_depend>
+  <exec_depend>emg_datasets</exec_depend>
   <exec_depend>emg_decoding</exec_depend>
   <exec_depend>emg_drivers</exec_depend>
   <exec_depend>emg_fes</exec_depend>
   <exec_depend>emg_recording</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
+  <exec_depend>emg_signal</exec_depend>
+  <exec_depend>emg_training</exec_depend>
+  <exec_depend>robot_state_publisher</exec_depend>
   <exec_depend>ros2launch</exec_depend>
 
   <export>

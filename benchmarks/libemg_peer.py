@@ -37,7 +37,7 @@ def answer(job: Path) -> None:
     np.savez(str(job).replace(".in.npz", ".out.npz"), **found)
 
 
-if __name__ == "__main__":
+def skip_its_windows() -> None:
     warnings.simplefilter("ignore")
     os.environ["MPLBACKEND"] = "Agg"
     # These two only import its windows and every device's driver, which need a screen.
@@ -45,5 +45,9 @@ if __name__ == "__main__":
         spec = importlib.util.find_spec(package)
         assert spec
         sys.modules[package] = importlib.util.module_from_spec(spec)
+
+
+if __name__ == "__main__":
+    skip_its_windows()
     for path in sorted(Path(sys.argv[1]).glob("*.in.npz")):
         answer(path)

@@ -32,12 +32,17 @@ _NEEDS = ("numpy<2", "scipy", "scikit-learn", "matplotlib", "librosa", "PyWavele
 _INPUTS = ("raw", "filtered")
 
 
+def clean_environment() -> dict[str, str]:
+    kept = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    return kept | {"PYGAME_HIDE_SUPPORT_PROMPT": "1"}
+
+
 def _run(*command: object) -> None:
-    own = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-    subprocess.run(list(map(str, command)), env=own, check=True, stdout=subprocess.DEVNULL)
+    words = list(map(str, command))
+    subprocess.run(words, env=clean_environment(), check=True, stdout=subprocess.DEVNULL)
 
 
-def _python() -> Path:
+def libemg_python() -> Path:
     python, ready = _ENVIRONMENT / "bin" / "python", _ENVIRONMENT / "ready"
     if not ready.exists():
         print("Installing LibEMG 2.0.3 in an environment of its own...", file=sys.stderr)
@@ -48,7 +53,7 @@ def _python() -> Path:
     return python
 
 
-def _windows(recording: Recording, front_end: FrontEnd, kind: str) -> tuple[Float32s, Names]:
+def windows_of(recording: Recording, front_end: FrontEnd, kind: str) -> tuple[Float32s, Names]:
     stream = recording.stream
     band = StreamFilter(front_end.filter, stream.rate_hz, stream.channel_count)
     windower = Windower(front_end.window_samples, front_end.hop_samples)
@@ -77,7 +82,7 @@ def _ask(jobs: Sequence[_Job], kind: str, vote: bool) -> list[dict[str, list[tup
         asked = []
         for number, job in enumerate(jobs):
             training, tests = (
-                [_windows(r, job.front_end, kind) for r in part]
+                [windows_of(r, job.front_end, kind) for r in part]
                 for part in (job.training, job.tests)
             )
             windows, labels = (np.concatenate(column) for column in zip(*training, strict=True))
@@ -93,7 +98,7 @@ def _ask(jobs: Sequence[_Job], kind: str, vote: bool) -> list[dict[str, list[tup
                 vote=vote,
             )
             asked.append((classes, [names for _, names in tests], lengths.cumsum()[:-1]))
-        _run(_python(), HERE / "libemg_peer.py", folder)
+        _run(libemg_python(), HERE / "libemg_peer.py", folder)
         return [
             {
                 name: list(zip(truths, np.split(classes[codes], edges), strict=True))

@@ -147,10 +147,10 @@ def _free_domain():
 
 
 @contextmanager
-def live_graph(folder, monkeypatch):
+def live_graph(folder, monkeypatch, reach="LOCALHOST"):
     with _free_domain() as domain:
         monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
-        monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", reach)
         monkeypatch.setenv("ROS_LOG_DIR", str(folder / "ros-log"))
         monkeypatch.delenv("ROS_STATIC_PEERS", raising=False)
         context = rclpy.Context()

@@ -108,5 +108,6 @@ def test_every_key_of_a_prescription_and_every_test_of_a_hazard():
 def test_links_lead_somewhere():
     for path in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         for target, anchor in re.findall(r"\]\(([\w./]+)#?([\w-]*)\)", path.read_text("utf-8")):
-            headings = re.findall(r"^#+ (.*)", (path.parent / target).read_text("utf-8"), re.M)
+            text = (path.parent / target).read_text("utf-8", "replace")
+            headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
             assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]

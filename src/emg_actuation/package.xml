@@ -2,16 +2,20 @@
 <package format="3">
   <name>emg_actuation</name>
   <version>0.1.0</version>
-  <description>Moves the hand and the elbow within joint and speed limits.</description>
+  <description>Moves the arm within its limits, for EMG and planners, and teleoperates other arms.</description>
   <maintainer email="maintainers@example.org">emg_stack maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>control_msgs</exec_depend>
   <exec_depend>emg_msgs</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
   <exec_depend>emg_signal</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
-  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>trajectory_msgs</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

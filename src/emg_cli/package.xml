@@ -9,6 +9,8 @@
   <exec_depend>action_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>emg_actuation</exec_depend>
+  <exec_depend>emg_archive</exec_depend>
+  <exec_depend>emg_dashboard</exec_depend>
   <exec_depend>emg_datasets</exec_depend>
   <exec_depend>emg_decoding</exec_depend>
   <exec_depend>emg_drivers</exec_depend>
@@ -19,8 +21,11 @@
   <exec_depend>emg_signal</exec_depend>
   <exec_depend>emg_training</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-serial</exec_depend>
+  <exec_depend>python3-uvicorn</exec_depend>
+  <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>

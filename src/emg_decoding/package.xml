@@ -12,6 +12,7 @@
   <exec_depend>emg_signal</exec_depend>
   <exec_depend>emg_training</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>std_msgs</exec_depend>
 

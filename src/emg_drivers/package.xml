@@ -13,6 +13,7 @@
   <exec_depend>emg_runtime</exec_depend>
   <exec_depend>emg_signal</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-serial</exec_depend>
   <exec_depend>rclpy</exec_depend>

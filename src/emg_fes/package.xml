@@ -9,8 +9,8 @@
   <exec_depend>emg_msgs</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
   <exec_depend>emg_signal</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-serial</exec_depend>
-  <exec_depend>rclpy</exec_depend>
   <exec_depend>std_srvs</exec_depend>
 
   <export>

@@ -6,13 +6,13 @@
   <maintainer email="maintainers@example.org">emg_stack maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>emg_actuation</exec_depend>
   <exec_depend>emg_datasets</exec_depend>
   <exec_depend>emg_msgs</exec_depend>
   <exec_depend>emg_runtime</exec_depend>
   <exec_depend>emg_signal</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>

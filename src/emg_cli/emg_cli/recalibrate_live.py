@@ -8,10 +8,10 @@ from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from rclpy.task import Future
 
-from emg_cli.up import limit_discovery
 from emg_msgs.action import Recalibrate
 from emg_runtime.executable import StopRequest
 from emg_runtime.health import Level, Status
+from emg_runtime.network import limit_discovery
 from emg_runtime.node import StackNode
 from emg_runtime.process import ros_process
 from emg_runtime.rig_arguments import StreamArguments

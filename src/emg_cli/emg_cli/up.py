@@ -4,19 +4,10 @@ import os
 from argparse import Namespace
 
 from emg_runtime.executable import StopRequest
+from emg_runtime.network import limit_discovery, quick_repair
 from emg_runtime.process import ros_process
-from emg_runtime.rig_arguments import split_assignments
+from emg_runtime.rig_arguments import is_spread, split_assignments
 from emg_runtime.rigs import Rig, find_rig
-
-_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
-
-
-def limit_discovery(network: bool) -> None:
-    """Sourcing Jazzy sets SUBNET, so that value does not show that the user asked for it."""
-    if network:
-        os.environ[_RANGE] = "SUBNET"
-    elif os.environ.get(_RANGE, "") in ("", "SUBNET"):
-        os.environ[_RANGE] = "LOCALHOST"
 
 
 def _show_arguments(rig: Rig) -> None:
@@ -32,8 +23,11 @@ def run(arguments: Namespace) -> None:
     if arguments.show_args:
         _show_arguments(rig)
         return
-    specs = rig.nodes(split_assignments(arguments.assignments))
+    given = split_assignments(arguments.assignments)
+    specs = rig.nodes(given)
     limit_discovery(arguments.network)
+    if is_spread(given):  # It may reach the other side through ROS_STATIC_PEERS.
+        os.environ.update(quick_repair())
     stop = StopRequest()
     with ros_process() as process:
         process.compose(specs)

@@ -7,6 +7,7 @@ from pydantic import Field
 from emg_decoding.quality_gate import follow_quality
 from emg_msgs.msg import Bicep, BicepAngle
 from emg_runtime import qos
+from emg_runtime.backlog import BacklogSettings
 from emg_runtime.health import Level, Status
 from emg_runtime.messages import Frame
 from emg_runtime.stream_node import StreamNode
@@ -22,7 +23,7 @@ from emg_signal.stream import BICEP_CHANNEL, MAX_CHANNELS, Stream
 from emg_signal.windows import envelope_windower
 
 
-class BicepParameters(BicepSettings):
+class BicepParameters(BacklogSettings, BicepSettings):
     channel: int = Field(
         -1, ge=-1, le=MAX_CHANNELS - 1, description="Channel to read; -1 for the one named bicep"
     )

@@ -20,12 +20,14 @@ from emg_decoding.quality_gate import follow_quality
 from emg_decoding.recalibration_server import RecalibrationServer
 from emg_msgs.msg import Effort, EmgInfo, Features, Gesture
 from emg_runtime import qos
+from emg_runtime.backlog import OVERLOAD, Backlog
 from emg_runtime.health import Level, Silence, Status
 from emg_runtime.messages import stream_of
 from emg_runtime.node import StackNode
+from emg_signal.arrays import Float32s
 from emg_signal.classifier import Classifier
 from emg_signal.errors import InputError
-from emg_signal.model import Model
+from emg_signal.model import Model, ModelCard
 from emg_signal.people import NOBODY, folder_of
 
 
@@ -52,6 +54,9 @@ class ClassifierNode(StackNode[ClassifierParameters]):
         self._silence = Silence("emg/features")
         self._hold_reason = ""
         self._decisions = 0
+        self._backlog = Backlog(self.settings.max_wait_s)
+        self._decided_sample: int | None = None
+        self._dropped_windows = 0
         self._publisher = self.create_publisher(Gesture, "gesture", qos.STREAM)
         self._efforts = self.create_publisher(Effort, "effort", qos.STREAM)
         self._front_ends = self.create_publisher(String, FRONT_END_TOPIC, qos.LATCHED)
@@ -91,7 +96,7 @@ class ClassifierNode(StackNode[ClassifierParameters]):
         return Status(Level.OK, f"telling apart {', '.join(self._model.card.classes)}")
 
     def figures(self) -> Mapping[str, object]:
-        return {"decisions": self._decisions}
+        return {"decisions": self._decisions, "dropped_windows": self._dropped_windows}
 
     def _on_info(self, info: EmgInfo) -> None:
         self._info = info
@@ -112,7 +117,7 @@ class ClassifierNode(StackNode[ClassifierParameters]):
         self._outdated |= {each.digest for each in front_end.turns()}
         self._front_ends.publish(String(data=front_end.model_dump_json()))
 
-    def _on_features(self, features: Features) -> None:
+    def _on_features(self, features: Features, info: Mapping[str, int]) -> None:
         is_outdated = features.front_end != self._digest and features.front_end in self._outdated
         if is_outdated or self._model is None:
             return
@@ -123,7 +128,18 @@ class ClassifierNode(StackNode[ClassifierParameters]):
                 "features and classifier nodes one model, and each rig its own namespace"
             )
         self._silence.heard(time.monotonic())
-        decision, card = self._classifier.push(features.sample, values), self._model.card
+        front_end = self._model.card.front_end
+        if self._backlog.drops_message(info, front_end.hop_samples / front_end.stream.rate_hz):
+            self.note_fault(OVERLOAD)
+            return
+        if self._decided_sample is not None:  # Whichever node dropped them.
+            hops = (features.sample - self._decided_sample) // front_end.hop_samples
+            self._dropped_windows += max(hops - 1, 0)
+        self._decided_sample = features.sample
+        self._decide(features, values, self._model.card)
+
+    def _decide(self, features: Features, values: Float32s, card: ModelCard) -> None:
+        decision = self._classifier.push(features.sample, values)
         channels, rate_hz = card.front_end.channels, card.front_end.stream.rate_hz
         fault = self._gate.hold_reason(decision.sample, channels, rate_hz)
         self._hold_reason = (

@@ -10,10 +10,11 @@ from pydantic import Field, model_validator
 from emg_decoding.model_parameter import follow_new_models
 from emg_msgs.msg import EmgFrame, Envelope, Quality
 from emg_runtime import qos
+from emg_runtime.backlog import BacklogSettings
 from emg_runtime.health import Level, Status
 from emg_runtime.messages import Frame, float_field
 from emg_runtime.stream_node import StreamNode
-from emg_signal.arrays import to_float32
+from emg_signal.arrays import all_set, to_float32
 from emg_signal.contact import ContactSettings
 from emg_signal.filter_settings import FilterSettings
 from emg_signal.filters import StreamFilter
@@ -24,7 +25,7 @@ from emg_signal.stream import Stream
 from emg_signal.windows import envelope_windower, rms
 
 
-class FilterParameters(ContactSettings, FilterSettings):
+class FilterParameters(BacklogSettings, ContactSettings, FilterSettings):
     model: str = Field("", description="Path of a model, whose filter is then used")
 
     @model_validator(mode="before")
@@ -89,7 +90,8 @@ class FilterNode(StreamNode[FilterParameters]):
             message = Envelope(sample=sample, rms=float_field(levels))
             message.header.stamp = frame.stamp_of(sample)
             self._envelope.publish(message)
-        if bad := np.flatnonzero(~np.isfinite(filtered).all(axis=0)).tolist():
+        if not all_set(finite := np.isfinite(filtered)):
+            bad = np.flatnonzero(~finite.all(axis=0)).tolist()
             self.note_fault(f"samples are not finite on channel {', '.join(map(str, bad))}")
 
     def _publish_quality(self, report: Report, frame: Frame) -> None:

@@ -8,12 +8,12 @@ from pydantic import Field, model_validator
 from std_msgs.msg import String
 
 from emg_runtime import qos
+from emg_runtime.backlog import BacklogSettings
 from emg_runtime.health import Level, Status
 from emg_runtime.node import StackNode
 from emg_signal.errors import InputError
 from emg_signal.front_end import FrontEnd
 from emg_signal.model import Model, load_model
-from emg_signal.settings import Settings
 
 NO_MODEL = Status(Level.WARN, "waiting for a model; train one on the dashboard")
 FRONT_END_TOPIC = "emg/front_end"
@@ -32,7 +32,7 @@ def follow_new_models(node: StackNode[Any], adopt: Callable[[FrontEnd], None]) -
     node.create_subscription(String, NEW_FRONT_END_TOPIC, hear, qos.LATCHED)
 
 
-class ModelParameter(Settings):
+class ModelParameter(BacklogSettings):
     model: str = Field("", description="Path of the model file")
     wait_for_model: bool = Field(
         False, description="Without one, idle until the classifier gets one"

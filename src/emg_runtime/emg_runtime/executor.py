@@ -21,15 +21,13 @@ POLL_S = 0.1
 
 
 def _is_plain(entity: Any) -> bool:
-    wants_info = (
-        getattr(entity, "_callback_type", None) is Subscription.CallbackType.WithMessageInfo
-    )
-    return not (wants_info or inspect.iscoroutinefunction(entity.callback))
+    return not inspect.iscoroutinefunction(entity.callback)
 
 
 def _take_message(subscription: Any) -> tuple[object, ...] | None:
     taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
-    return taken and taken[:1]  # type: ignore[no-any-return]
+    wants_info = subscription._callback_type is Subscription.CallbackType.WithMessageInfo
+    return taken if wants_info else taken and taken[:1]  # type: ignore[no-any-return]
 
 
 def _take_tick(timer: Any) -> tuple[object, ...] | None:

@@ -9,7 +9,9 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from emg_runtime.network import quick_repair
 from emg_runtime.node_spec import NodeSpec, frame_prefix
+from emg_runtime.rig_arguments import is_spread
 from emg_runtime.rigs import RIGS, Rig
 from emg_signal.errors import InputError
 
@@ -32,7 +34,9 @@ def _start(context: LaunchContext, rig: Rig) -> list[Node]:
     given = {name: context.launch_configurations[name] for name in rig.arguments.model_fields}
     specs = rig.nodes(given)
     arms = (spec for spec in specs if spec.name == "actuation")
-    return [*map(_action, specs), *(node for arm in arms for node in _state_publisher(arm))]
+    environment = quick_repair() if is_spread(given) else {}
+    ours = [_action(spec, environment) for spec in specs]
+    return [*ours, *(node for arm in arms for node in _state_publisher(arm))]
 
 
 def _state_publisher(actuation: NodeSpec) -> list[Node]:
@@ -59,7 +63,7 @@ def _state_publisher(actuation: NodeSpec) -> list[Node]:
     ]
 
 
-def _action(spec: NodeSpec) -> Node:
+def _action(spec: NodeSpec, environment: dict[str, str]) -> Node:
     parameters = {
         # Launch would read bare text as YAML, and turn a file named 007 into a number.
         name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
@@ -72,6 +76,7 @@ def _action(spec: NodeSpec) -> Node:
         # No namespace leaves room for one that an including launch file pushes.
         namespace=None if spec.namespace == "/" else spec.namespace,
         parameters=[parameters] if parameters else None,
+        additional_env=environment,
         output="screen",
         on_exit=None if spec.node_class().IS_VIEWER else _end_rig,
     )

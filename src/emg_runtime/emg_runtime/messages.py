@@ -10,7 +10,7 @@ from builtin_interfaces.msg import Time
 
 from emg_msgs.msg import EmgFrame, EmgInfo
 from emg_signal.arrays import Float32s
-from emg_signal.settings import validate
+from emg_signal.settings import shipped, validate
 from emg_signal.stream import Stream
 
 NS_PER_S = 1_000_000_000
@@ -18,7 +18,11 @@ NS_PER_S = 1_000_000_000
 
 def our_definitions() -> dict[str, str]:
     """The text of each of our messages, by its name."""
-    paths = (get_package_share_path("emg_msgs") / "msg").glob("*.msg")
+    try:
+        share = get_package_share_path("emg_msgs")
+    except (OSError, LookupError):  # Installed by pip, which sets up no ament index.
+        share = shipped("").parents[1] / "emg_msgs"
+    paths = (share / "msg").glob("*.msg")
     return {f"emg_msgs/msg/{path.stem}": path.read_text(encoding="utf-8") for path in paths}
 
 

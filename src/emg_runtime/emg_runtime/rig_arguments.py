@@ -1,7 +1,7 @@
 """The `name:=value` arguments of the rigs."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -158,6 +158,10 @@ class FesArguments(StreamArguments):
         if self.mode == "predict":
             raise ValueError("with mode:=predict there is no signal to watch")
         return self
+
+
+def is_spread(given: Mapping[str, object]) -> bool:
+    return given.get("side") in ("device", "decoding")
 
 
 def split_assignments(words: Iterable[str]) -> dict[str, str]:

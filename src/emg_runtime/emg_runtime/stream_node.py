@@ -10,6 +10,7 @@ import numpy as np
 
 from emg_msgs.msg import EmgFrame, EmgInfo
 from emg_runtime import qos
+from emg_runtime.backlog import OVERLOAD, Backlog, BacklogSettings
 from emg_runtime.health import Level, Silence, Status
 from emg_runtime.messages import Frame, range_of, stream_of
 from emg_runtime.node import StackNode
@@ -18,7 +19,10 @@ from emg_signal.stream import MIN_RATE_HZ, Stream
 
 
 class StreamNode(StackNode[SettingsT]):
-    """Hands on frames that fit `emg/info`. Those that overtake it wait for it."""
+    """Hands on frames that fit `emg/info`. Those that overtake it wait for it.
+
+    A node whose settings include BacklogSettings drops frames when it falls behind.
+    """
 
     INPUT: ClassVar[str]
     IDLES_WHEN_SLOW: ClassVar[bool] = False
@@ -34,6 +38,9 @@ class StreamNode(StackNode[SettingsT]):
         self._next_sample: int | None = None
         self._samples = 0
         self._lost_samples = 0
+        self._dropped_samples = 0
+        settings = self.settings
+        self._backlog = Backlog(settings.max_wait_s if isinstance(settings, BacklogSettings) else 0)
         self.create_subscription(EmgInfo, "emg/info", self._on_info, qos.LATCHED)
         self.create_subscription(EmgFrame, self.INPUT, self._on_message, qos.STREAM)
 
@@ -58,7 +65,11 @@ class StreamNode(StackNode[SettingsT]):
         return self._silence.status(time.monotonic()) or self.flowing_status()
 
     def figures(self) -> Mapping[str, object]:
-        return {"samples": self._samples, "lost_samples": self._lost_samples}
+        return {
+            "samples": self._samples,
+            "lost_samples": self._lost_samples,
+            "dropped_samples": self._dropped_samples,
+        }
 
     def _on_info(self, info: EmgInfo) -> None:
         self.hardware_id = info.device or "unknown"
@@ -75,16 +86,17 @@ class StreamNode(StackNode[SettingsT]):
         for _ in range(len(self._waiting)):
             self._take(self._waiting.popleft())
 
-    def _on_message(self, message: EmgFrame) -> None:
+    def _on_message(self, message: EmgFrame, info: Mapping[str, int]) -> None:
         try:
             frame = Frame.from_message(message)
         except ValueError as error:
             self.note_fault(f"dropped a frame of {self.INPUT}: {error}")
             return
-        if self._take(frame):
+        worth_s = len(frame.samples) / self._stream.rate_hz if self._stream else math.inf
+        if self._take(frame, self._backlog.drops_message(info, worth_s)):
             self._waiting.clear()
 
-    def _take(self, frame: Frame) -> bool:
+    def _take(self, frame: Frame, is_too_old: bool = False) -> bool:
         stream = self._stream
         count = frame.samples.shape[1]
         if stream is None or (frame.rate_hz, count) != (stream.rate_hz, stream.channel_count):
@@ -99,5 +111,9 @@ class StreamNode(StackNode[SettingsT]):
             self.note_fault("the sample index went back: the driver restarted, or two are running")
         self._next_sample = frame.first_sample + len(frame.samples)
         self._samples += len(frame.samples)
-        self.on_frame(frame)
+        if is_too_old:
+            self._dropped_samples += len(frame.samples)
+            self.note_fault(OVERLOAD)
+        else:
+            self.on_frame(frame)
         return True

@@ -26,7 +26,7 @@ class Classifier:
                 model.graph, options, providers=["CPUExecutionProvider"], enable_fallback=False
             )
             given = {output.name for output in self._session.get_outputs()}
-            self._outputs = ["probabilities", *given & {"second_opinion"}]
+            self._bind(["probabilities", *given & {"second_opinion"}])
             shape = self.probabilities(np.zeros(self.feature_count, dtype=np.float32)).shape
         except Exception:  # onnxruntime's errors have no base class of their own.
             shape = ()
@@ -39,17 +39,32 @@ class Classifier:
         self._decider = Decider(card.classes, card.decision, settling, card.levels)
         self._amplitude = Amplitude(front_end) if card.levels else None
 
+    def _bind(self, names: list[str]) -> None:
+        """With arrays that stay in place, a run takes half as long."""
+        self._input = np.zeros((1, self.feature_count), dtype=np.float32)
+        outputs = [each.copy() for each in self._session.run(names, {"features": self._input})]
+        self._rows: list[Float32s] = [each[0] for each in outputs]
+        self._binding, wrap = self._session.io_binding(), onnxruntime.OrtValue.ortvalue_from_numpy
+        self._binding.bind_ortvalue_input("features", wrap(self._input))
+        for name, output in zip(names, outputs, strict=True):
+            self._binding.bind_ortvalue_output(name, wrap(output))
+
     def probabilities(self, features: Float32s) -> Float32s:
         """For one window. Batches round differently, and offline must equal live."""
         return self.opinions(features)[0]
 
     def push(self, sample: int, features: Float32s) -> Decision:
-        first, *second = self.opinions(features)
-        amplitude = float(self._amplitude(features)) if self._amplitude else math.nan
+        row: list[float] = features.tolist()
+        first, *second = self._run(features) if math.isfinite(sum(row)) else [self._unknown]
+        amplitude = self._amplitude.of(row) if self._amplitude else math.nan
         return self._decider.push(sample, first, amplitude, *second)
 
     def opinions(self, features: Float32s) -> list[Float32s]:
-        if not np.isfinite(features).all():
-            return [self._unknown]
-        outputs = self._session.run(self._outputs, {"features": features[None]})
-        return [np.asarray(rows[0], dtype=np.float32) for rows in outputs]
+        rows = self._run(features) if np.isfinite(features).all() else [self._unknown]
+        return [row.astype(np.float32) for row in rows]
+
+    def _run(self, features: Float32s) -> list[Float32s]:
+        """The next run overwrites them."""
+        self._input[0] = features
+        self._session.run_with_iobinding(self._binding)
+        return self._rows

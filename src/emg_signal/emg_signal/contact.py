@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from emg_signal.arrays import Flags, Float32s, Float64s, Integers
+from emg_signal.arrays import Flags, Float32s, Float64s, Integers, mean_over_time
 from emg_signal.settings import Settings
 from emg_signal.stream import Stream
 from emg_signal.windows import ENVELOPE_HOP_S
@@ -73,7 +73,7 @@ class _HumMeter:
     def measure(self, window: Float64s) -> tuple[Float64s, Float64s]:
         """Per channel, the power of the strongest tone in the newest samples, and its share."""
         newest = window[:, -self._length :]
-        newest = newest - newest.mean(axis=1, keepdims=True)
+        newest = newest - mean_over_time(newest)[:, None]
         parts = np.square(newest @ self._basis)
         energy = (parts[:, ::2] + parts[:, 1::2]).max(axis=1)
         return energy / self._length, energy / (np.square(newest).sum(axis=1) + 1e-300)
@@ -116,18 +116,18 @@ class ContactMonitor:
         newest = window[:, -self.hop_samples - 1 :]
         # An envelope rests at the bottom of its range.
         at_rail = (window >= self._high) | ((window <= self._low) & (not self._envelope))
-        railed_share = at_rail.mean(axis=1) * known
+        railed_share = mean_over_time(at_rail) * known
         hum, mains_share = self._hum.measure(window)
         found = (
             (MAINS_DOMINATED, self._is_humming(window, mains_share)),
             (FLAT, self._is_flat(newest, known)),
             (RAILED, railed_share >= self._settings.railed_share),
         )
-        self._update({at: fault for fault, flags in found for at in np.flatnonzero(flags).tolist()})
+        self._update({at: fault for fault, flags in found for at in flags.nonzero()[0].tolist()})
         good = known & [not fault for fault in self._faults]
         self._good_hops += good
         weight = good * np.maximum(self._hop_s / _MEMORY_S, 1 / np.maximum(self._good_hops, 1))
-        repeats = (np.abs(np.diff(newest)) <= self._settings.flat_span).mean(axis=1)
+        repeats = mean_over_time(np.abs(newest[:, 1:] - newest[:, :-1]) <= self._settings.flat_span)
         self._usual_repeats += weight * (repeats - self._usual_repeats)
         self._usual_hum += weight * (hum - self._usual_hum)
         return Contact(tuple(self._faults), railed_share, mains_share)
@@ -154,9 +154,10 @@ class ContactMonitor:
         was_humming = np.array([fault == MAINS_DOMINATED for fault in self._faults])
         self._humming_hops = (self._humming_hops + 1) * (share >= limit)
         leaps = np.zeros(len(window), dtype=bool)
+        leap = HUM_LEAP**2 * self._usual_hum
         for meter, quick_limit in self._quick_looks:
             power, quick_share = meter.measure(window)
-            leaps |= (power > HUM_LEAP**2 * self._usual_hum) & (quick_share >= quick_limit)
+            leaps |= (power > leap) & (quick_share >= quick_limit)
         return np.asarray(
             (self._humming_hops >= max(WINDOW_HOPS, _STEADY_HUM_SAMPLES / self.hop_samples))
             | (leaps & (self._good_hops > 0))

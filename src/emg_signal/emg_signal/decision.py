@@ -1,7 +1,7 @@
 """From the class probabilities of single windows to the gesture that the arm is told."""
 
 import math
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -46,7 +46,10 @@ class Decision:
 
 
 class Decider:
-    """One exponential average. The gesture stays until another class is confident."""
+    """One exponential average. The gesture stays until another class is confident.
+
+    It works on lists: for a handful of classes, NumPy's calls cost more than the sums.
+    """
 
     def __init__(
         self,
@@ -61,7 +64,7 @@ class Decider:
         self.past = settings.smoothing
         if settings.smoothing_s:
             self.past = math.exp(-settling.hop_s / settings.smoothing_s)
-        self._smoothed: Float64s = np.zeros(len(classes))
+        self._smoothed = [0.0] * len(classes)
         self._amplitude = 0.0
         self._rest = classes.index(REST) if REST in classes else None
         self._current = self._rest
@@ -70,6 +73,7 @@ class Decider:
         self._levels = levels
         self._floor = levels.typical[self._rest] if levels and self._rest is not None else 0.0
         self.starts, self.ends = map(self._gate, (settings.start_gate, settings.end_gate))
+        self._starts, self._ends = self.starts.tolist(), self.ends.tolist()
 
     def push(
         self,
@@ -78,12 +82,14 @@ class Decider:
         amplitude: float = math.nan,
         second_opinion: Float32s | None = None,
     ) -> Decision:
-        finite = bool(np.isfinite(probabilities).all())
+        shares: list[float] = probabilities.tolist()
+        finite = math.isfinite(sum(shares))
         hold_reason = self._settling.hold_reason(sample, finite)
         if not finite:
-            probabilities = np.zeros_like(probabilities)
+            shares = [0.0] * len(shares)
         past = self.past if self._settling.unbroken_hops > 1 else 0.0
-        self._smoothed = past * self._smoothed + (1 - past) * self._gated(probabilities, amplitude)
+        pairs = zip(self._smoothed, self._gated(shares, amplitude), strict=True)
+        self._smoothed = [past * old + (1 - past) * new for old, new in pairs]
         self._amplitude = past * self._amplitude + (1 - past) * (amplitude if amplitude > 0 else 0)
         best = self._confident_class(second_opinion)
         if hold_reason:
@@ -94,12 +100,12 @@ class Decider:
         current = self._current
         return Decision(
             sample=sample,
-            instant=self._classes[int(probabilities.argmax())] if finite else "",
+            instant=self._classes[shares.index(max(shares))] if finite else "",
             gesture="" if current is None else self._classes[current],
             # Rounded as on the wire, so that live and offline figures are equal.
             confidence=0.0 if current is None else float(np.float32(self._smoothed[current])),
             hold_reason=hold_reason or ("no gesture is confident yet" if current is None else ""),
-            probabilities=tuple(probabilities.tolist()),
+            probabilities=tuple(shares),
             effort=0.0 if hold_reason else self._effort(),
             rejected=best is None,
         )
@@ -111,20 +117,20 @@ class Decider:
         over = np.array(self._levels.typical) - self._floor
         return np.where(over > 0, self._floor + share * over, 0.0)
 
-    def _gated(self, probabilities: Float32s, amplitude: float) -> Float64s:
+    def _gated(self, shares: list[float], amplitude: float) -> list[float]:
         """What a window says for a gesture that it is too weak for, it says for rest."""
-        gated = probabilities.astype(np.float64)
         if self._current is None or self._rest is None:
-            return gated
-        weak = amplitude < self.starts
-        weak[self._current] = amplitude < self.ends[self._current]
-        gated[self._rest] += gated[weak].sum()
-        gated[weak] = 0
+            return shares
+        gated, moved = shares.copy(), 0.0
+        for at, start in enumerate(self._starts):
+            if amplitude < (self._ends[at] if at == self._current else start):
+                gated[at], moved = 0.0, moved + shares[at]
+        gated[self._rest] += moved
         return gated
 
     def _confident_class(self, second_opinion: Float32s | None) -> int | None:
-        best = int(self._smoothed.argmax())
-        confidence = float(self._smoothed[best])
+        confidence = max(self._smoothed)
+        best = self._smoothed.index(confidence)
         in_doubt = confidence < self._settings.overrule_confidence
         if in_doubt and second_opinion is not None and second_opinion.max() > confidence:
             best, confidence = int(second_opinion.argmax()), float(second_opinion.max())
@@ -132,8 +138,11 @@ class Decider:
 
     def _elect(self, best: int) -> None:
         self._votes.append(best)
+        if self._settings.vote == self._settings.debounce == 1:
+            self._current = best
+            return
         # Of classes with as many votes, the newest wins.
-        self._winners.append(Counter(reversed(self._votes)).most_common(1)[0][0])
+        self._winners.append(max(reversed(self._votes), key=self._votes.count))
         if self._winners.count(self._winners[-1]) == self._settings.debounce:
             self._current = self._winners[-1]
 

@@ -1,11 +1,11 @@
 """The causal band-pass and mains notch."""
 
 import numpy as np
-from scipy import signal
 
-from emg_signal.arrays import Float32s, Float64s, runs, to_float32
+from emg_signal.arrays import Float32s, Float64s, all_set, runs, to_float32
 from emg_signal.errors import InputError
 from emg_signal.filter_settings import FilterSettings
+from emg_signal.sections import Cascade, band_pass, notch, steady_state
 
 _NYQUIST_MARGIN = 0.95
 
@@ -18,12 +18,10 @@ def design(settings: FilterSettings, rate_hz: float) -> Float64s:
             f"low_hz ({settings.low_hz:g}) leaves no band at {rate_hz:g} Hz; "
             f"set it under {top_hz:g}"
         )
-    band = (settings.low_hz, min(settings.high_hz, top_hz))
-    sections = [signal.butter(settings.order, band, "bandpass", fs=rate_hz, output="sos")]
-    if 0 < settings.notch_hz < top_hz:
-        notch = signal.iirnotch(settings.notch_hz, settings.notch_q, fs=rate_hz)
-        sections.append(np.concatenate(notch))
-    return np.vstack(sections)
+    band = band_pass(settings.order, settings.low_hz, min(settings.high_hz, top_hz), rate_hz)
+    if not 0 < settings.notch_hz < top_hz:
+        return band
+    return np.vstack([band, notch(settings.notch_hz, settings.notch_q, rate_hz)])
 
 
 class StreamFilter:
@@ -34,32 +32,29 @@ class StreamFilter:
     """
 
     def __init__(self, settings: FilterSettings, rate_hz: float, channel_count: int) -> None:
-        self._sections = design(settings, rate_hz)
-        self._unit_state = signal.sosfilt_zi(self._sections)
-        self._state = np.zeros((*self._unit_state.shape, channel_count))
-        self._running = np.zeros(channel_count, dtype=bool)
+        sections = design(settings, rate_hz)
+        self._cascade = Cascade(sections, channel_count)
+        self._unit_state = steady_state(sections)
+        self._running = [False] * channel_count
         self._next_sample = 0
 
     def push(self, first_sample: int, samples: Float32s) -> Float32s:
         """Filters samples shaped (time, channel)."""
         if first_sample != self._next_sample:
-            self._running[:] = False
+            self._running = [False] * len(self._running)
         self._next_sample = first_sample + len(samples)
         finite = np.isfinite(samples)
-        if len(samples) and self._running.all() and finite.all():
-            output, self._state = signal.sosfilt(self._sections, samples, axis=0, zi=self._state)
-            return to_float32(output)
+        if all(self._running) and all_set(finite):
+            return to_float32(self._cascade.run(samples))
         output = np.full(samples.shape, np.nan)
         for channel in range(samples.shape[1]):
             for start, stop in runs(finite[:, channel]):
                 if finite[start, channel]:
                     output[start:stop, channel] = self._run(channel, samples[start:stop, channel])
-                self._running[channel] = finite[start, channel]
+                self._running[channel] = bool(finite[start, channel])
         return to_float32(output)
 
     def _run(self, channel: int, values: Float32s) -> Float64s:
-        running = self._running[channel]
-        state = self._state[..., channel] if running else self._unit_state * float(values[0])
-        output: Float64s
-        output, self._state[..., channel] = signal.sosfilt(self._sections, values, zi=state)
-        return output
+        if not self._running[channel]:
+            self._cascade.state[channel] = self._unit_state * float(values[0])
+        return self._cascade.run(values[:, None], slice(channel, channel + 1))[:, 0]

@@ -76,12 +76,13 @@ class FeatureStream:
     def __init__(self, front_end: FrontEnd) -> None:
         self._front_end = front_end
         self._windower = Windower(front_end.window_samples, front_end.hop_samples)
+        self._channels = np.array(front_end.channels)
         self._none = np.empty((0, len(front_end.feature_names)), dtype=np.float32)
 
     def push(self, first_sample: int, filtered: Float32s) -> tuple[Integers, Float32s]:
         """The newest sample of each completed window, and its features."""
         front_end = self._front_end
-        chosen = filtered[:, front_end.channels]
+        chosen = filtered.take(self._channels, axis=1)
         if front_end.features.reinhard:
             chosen = _reinhard(chosen * np.float32(1000 if front_end.stream.unit == "V" else 1))
         newest, windows = self._windower.push(first_sample, chosen)

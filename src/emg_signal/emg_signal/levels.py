@@ -1,6 +1,7 @@
 """The strength of a window, read from its features before any scaling, and what is usual."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from pydantic import model_validator
@@ -8,6 +9,11 @@ from pydantic import model_validator
 from emg_signal.arrays import Float32s, Float64s
 from emg_signal.front_end import FrontEnd
 from emg_signal.settings import Settings
+
+_SIZE_OF: dict[str, Callable[[float], float]] = {
+    "log_d_new": lambda value: math.exp(min(value, 100)),
+    "var": lambda value: math.sqrt(value) if value >= 0 else math.nan,
+}
 
 
 class Levels(Settings):
@@ -42,13 +48,16 @@ class Amplitude:
         )
         self.kind, columns = next(((kind, at) for kind, at in found if at), ("", []))
         self.columns = np.array(columns, dtype=np.int64)
+        self._columns, self._size = columns, _SIZE_OF.get(self.kind, float)
 
     def __bool__(self) -> bool:
         return bool(self.kind)
 
     def __call__(self, features: Float32s) -> Float64s:
         """Of one row, or of each."""
-        values = features[..., self.columns].astype(np.float64)
-        if self.kind in ("log_d_new", "var"):
-            values = np.sqrt(values) if self.kind == "var" else np.exp(values.clip(max=100))
-        return np.asarray(values.sum(axis=-1) / max(len(self.columns), 1))
+        rows = features.reshape(-1, features.shape[-1])
+        return np.reshape([self.of(row.tolist()) for row in rows], features.shape[:-1])
+
+    def of(self, row: Sequence[float]) -> float:
+        size, columns = self._size, self._columns
+        return sum([size(row[at]) for at in columns]) / max(len(columns), 1)

@@ -50,7 +50,8 @@ class _Plan:
         # abs(x), abs(d) and abs(dd) lie end to end, the first two cut at their newest third.
         newest = length // 3
         self.cuts = np.array([0, length - newest, length, 2 * length - 1 - newest, 2 * length - 1])
-        self.counts = np.array([length, length - 1, length - 2, newest, newest])
+        self.order = np.array([0, 2, 4, 1, 3])
+        self.counts = np.array([length, length - 1, length - 2, newest, newest], dtype=np.float64)
         # The spectrum has each bin's real and imaginary part side by side.
         self.power_cuts = 2 * first_bins(POWER_BANDS, length, rate_hz)
         cuts = 2 * first_bins(COVARIANCE_BANDS, length, rate_hz)
@@ -59,7 +60,7 @@ class _Plan:
         self.groups = groups_of(channel_count)
         identity = np.eye(self.groups.shape[1])
         self.loading, self.floor = 1 + LOADING * identity, FLOOR**2 * identity
-        self.rows, self.columns = np.triu_indices(len(identity))
+        self.triangle = np.flatnonzero(np.triu(identity + 1))
 
 
 _plan = lru_cache(maxsize=16)(_Plan)
@@ -73,18 +74,19 @@ def log_features(windows: Float32s, rate_hz: float) -> Float64s:
     d = x[..., 1:] - x[..., :-1]
     sizes = np.abs(np.concatenate([x, d, d[..., 1:] - d[..., :-1]], axis=-1))
     parts = np.add.reduceat(sizes, plan.cuts, axis=-1)
-    sums = parts[..., [0, 2, 4, 1, 3]]
+    sums = parts.take(plan.order, axis=-1)
     sums[..., :2] += sums[..., 3:]
     spectrum = np.fft.rfft(x).view(np.float64)
     power = np.add.reduceat(spectrum * spectrum, plan.power_cuts, axis=-1) / length**2
-    grouped = spectrum[:, plan.groups][:, :, None]
+    grouped = spectrum.take(plan.groups[:, None], axis=1)
     covariance = (grouped * plan.masks) @ grouped.swapaxes(-1, -2)
     values, vectors = np.linalg.eigh(covariance * plan.loading + plan.floor)
     scaled = vectors * np.log(np.maximum(values, FLOOR**2))[..., None, :]
+    logarithm = (scaled @ vectors.swapaxes(-1, -2)).reshape(*values.shape[:-1], plan.floor.size)
     blocks = (
         np.log(sums / plan.counts + FLOOR),
         0.5 * np.log(power + FLOOR**2),
-        0.5 * (scaled @ vectors.swapaxes(-1, -2))[..., plan.rows, plan.columns],
+        0.5 * logarithm.take(plan.triangle, axis=-1),
     )
     return np.concatenate(
         [block.reshape(count, math.prod(block.shape[1:])) for block in blocks], axis=1

@@ -107,7 +107,9 @@ def shipped(name: str) -> Path:
     """The path of `name` in the stack's config folder, installed or in the source tree."""
     prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
     folders = [Path(prefix, "share", "emg_bringup", "config") for prefix in prefixes]
-    folders += [parent / "config" for parent in Path(__file__).resolve().parents[3:4]]
+    # The root of the source tree, or the prefix into which pip has put the wheel.
+    for root in Path(__file__).resolve().parents[3:6]:
+        folders += [root / "config", root / "share" / "emg_bringup" / "config"]
     for folder in folders:
         if (folder / "gestures.yaml").exists():
             return folder / name

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from emg_signal.arrays import Float32s, Integers, to_float32
+from emg_signal.arrays import Float32s, Integers, mean_over_time, to_float32
 
 ENVELOPE_WINDOW_S = 0.05
 ENVELOPE_HOP_S = 0.025
@@ -31,13 +31,15 @@ class Windower:
             samples = np.concatenate([self._tail, samples])
         base = self._next_sample - len(samples)
         offset = -base % hop
-        starts = np.arange(offset, len(samples) - window + 1, hop)
-        self._tail = samples[offset + len(starts) * hop :].copy()
-        if len(starts):
+        newest = np.arange(base + offset + window - 1, self._next_sample, hop)
+        self._tail = samples[offset + len(newest) * hop :].copy()
+        if len(newest) == 1:  # As in nearly every live frame, and far quicker.
+            windows = samples[None, offset : offset + window].swapaxes(1, 2)
+        elif len(newest):
             windows = sliding_window_view(samples, window, axis=0)[offset::hop]
         else:
             windows = np.empty((0, samples.shape[1], window), dtype=np.float32)
-        return base + starts + window - 1, windows
+        return newest, windows
 
 
 def envelope_windower(rate_hz: float) -> Windower:
@@ -46,4 +48,4 @@ def envelope_windower(rate_hz: float) -> Windower:
 
 
 def rms(windows: Float32s) -> Float32s:
-    return to_float32(np.sqrt(np.square(windows, dtype=np.float64).mean(axis=-1)))
+    return to_float32(np.sqrt(mean_over_time(np.square(windows, dtype=np.float64))))

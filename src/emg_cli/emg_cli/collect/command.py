@@ -12,10 +12,10 @@ from rich.live import Live
 from emg_cli.collect.keys import Keys, keyboard
 from emg_cli.collect.view import KEYS, draw, instruction
 from emg_cli.collect.watcher import Watcher
-from emg_cli.up import limit_discovery
 from emg_datasets.bag.layout import check_bag_writable, replace_bag
 from emg_recording.cue import CueNode
 from emg_runtime.executable import StopRequest
+from emg_runtime.network import limit_discovery
 from emg_runtime.node_spec import NodeSpec
 from emg_runtime.process import ros_process
 from emg_runtime.rig_arguments import StreamArguments, split_assignments

@@ -17,10 +17,10 @@ from emg_cli.demo.monitor import Monitor
 from emg_cli.demo.view import Scene, change_line, draw
 from emg_cli.recordings import print_notes, read_all
 from emg_cli.train import fit, print_card
-from emg_cli.up import limit_discovery
 from emg_drivers.playback import PlaybackNode
 from emg_drivers.sim.simulator import SimulatorSettings, simulate_recording
 from emg_runtime.executable import StopRequest
+from emg_runtime.network import limit_discovery
 from emg_runtime.node_spec import NodeSpec
 from emg_runtime.process import ros_process
 from emg_runtime.rig_arguments import ArmArguments

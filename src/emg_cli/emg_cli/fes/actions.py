@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from emg_cli.fes.remote import Remote
-from emg_cli.up import limit_discovery
 from emg_msgs.msg import FesStatus
 from emg_runtime.executable import StopRequest
+from emg_runtime.network import limit_discovery
 from emg_runtime.process import ros_process
 from emg_runtime.rig_arguments import StreamArguments
 from emg_signal.errors import InputError, one_line

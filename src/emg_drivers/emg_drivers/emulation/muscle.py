@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from scipy import signal
 
 from emg_datasets.recording import Recording
 from emg_drivers.emulation.faults import Faults
 from emg_drivers.sim.simulator import Simulator, SimulatorSettings
 from emg_signal.arrays import Float64s
+from emg_signal.sections import Cascade, average
 from emg_signal.stream import MIN_RATE_HZ, RATE_TOLERANCE
 
 _SIM_BLOCK_S = 0.1
@@ -54,7 +54,7 @@ class Muscle:
             return
         self._shape, self._position = (channel_count, rate_hz), 0
         self._ready: Float64s = np.empty((0, channel_count))
-        self._level = np.zeros((1, channel_count))
+        self._level = np.zeros((channel_count, 1, 2))
         if self._recording:
             self._recorded = self._adapt(self._recording)
         else:
@@ -83,10 +83,9 @@ class Muscle:
 
     def smooth(self, values: Float64s, over_samples: float) -> Float64s:
         """Rectifies and averages, carrying on from the last call."""
-        keep = 1 - 1 / max(over_samples, 1)
-        rectified = np.abs(values - self._scale.rest)
-        level, self._level = signal.lfilter([1 - keep], [1, -keep], rectified, 0, self._level)
-        return np.asarray(self._scale.rest + level)
+        smoother = Cascade(average(1 - 1 / max(over_samples, 1)), len(self._level))
+        smoother.state = self._level
+        return self._scale.rest + smoother.run(np.abs(values - self._scale.rest))
 
     def _sim(self, count: int) -> Float64s:
         if len(self._ready) < count:
@@ -107,8 +106,10 @@ class Muscle:
         values = np.where(known, values, means)
         ratio = rate_hz / recording.stream.rate_hz
         if abs(ratio - 1) > RATE_TOLERANCE:
+            from scipy.signal import resample_poly  # Slow to load.
+
             up, down = Fraction(ratio).limit_denominator(20_000).as_integer_ratio()
-            values = means + signal.resample_poly(values - means, max(up, 1), down, axis=0)
+            values = means + resample_poly(values - means, max(up, 1), down, axis=0)
         if self._rescaled:
             room = 0.8 * min(scale.high - scale.rest, scale.rest - scale.low)
             values = scale.rest + (values - means) * room / (np.abs(values - means).max() or 1)

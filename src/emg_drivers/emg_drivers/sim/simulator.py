@@ -4,12 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 from pydantic import Field, field_validator
-from scipy import signal
 
 from emg_datasets.recording import Recording
 from emg_signal.arrays import Float32s, Float64s, Integers, to_float32
 from emg_signal.filter_settings import FilterSettings
 from emg_signal.filters import design
+from emg_signal.sections import Cascade, average
 from emg_signal.settings import Settings, suggest
 from emg_signal.stream import BICEP_CHANNEL, MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, REST, Stream
 
@@ -81,10 +81,10 @@ class Simulator:
         # The electrodes stand in a ring over three muscles, and each hears the nearest two.
         distance = np.abs(np.arange(forearm) * 3 / max(forearm, 3) - np.arange(3)[:, None])
         self._pickup = np.maximum(1 - np.minimum(distance, 3 - distance), 0)
-        self._band = design(_MUSCLE_BAND, settings.rate_hz)
-        self._band_gain = np.linalg.norm(signal.sosfilt(self._band, signal.unit_impulse(20_000)))
-        self._band_state = np.zeros((len(self._band), 2, count))
-        self._rise_state = np.zeros((1, count))
+        band = design(_MUSCLE_BAND, settings.rate_hz)
+        self._band = Cascade(band, count)
+        self._band_gain = np.linalg.norm(Cascade(band, 1).run(np.eye(20_000, 1)))
+        self._rise = Cascade(average(np.exp(-1 / (_RISE_S * settings.rate_hz))), count)
         self._chance = np.random.default_rng([settings.seed, 0])
         self._next_sample = 0
 
@@ -94,14 +94,9 @@ class Simulator:
         times_s = np.arange(self._next_sample, self._next_sample + count) / settings.rate_hz
         self._next_sample += count
         labels, effort = self._effort(times_s)
-        keep = np.exp(-1 / (_RISE_S * settings.rate_hz))
-        level, self._rise_state = signal.lfilter(
-            [1 - keep], [1, -keep], effort, axis=0, zi=self._rise_state
-        )
+        level = self._rise.run(effort)
         white = self._chance.standard_normal((count, 2, settings.channel_count))
-        muscle, self._band_state = signal.sosfilt(
-            self._band, white[:, 0], axis=0, zi=self._band_state
-        )
+        muscle = self._band.run(white[:, 0])
         phase = 2 * np.pi * settings.hum_hz * times_s[:, None] + np.arange(settings.channel_count)
         volts = (
             settings.bias_v
