@@ -32,8 +32,8 @@ threadpool_limits(1)  # Idle BLAS workers spin.
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """A live rig needs most of a core, so two run at a time. The rest gets what they leave."""
-    lanes = itertools.cycle(["live1", "live2"])
+    """A live rig needs half a core, so three run at a time. The rest gets what they leave."""
+    lanes = itertools.cycle(["live1", "live2", "live3"])
     for item in items:
         live = "graph" in item.fixturenames or item.path.parent.name == "system"
         other = "waiting" if item.path.name in _MOSTLY_WAITING else "offline"
@@ -44,7 +44,7 @@ def pytest_collection_modifyitems(config, items):
 
 
 def pytest_runtest_setup(item):
-    has_own_worker = getattr(item.config, "workerinput", {}).get("workercount", 0) >= 4
+    has_own_worker = getattr(item.config, "workerinput", {}).get("workercount", 0) >= 5
     if has_own_worker and item.nodeid.endswith("@offline"):
         os.setpriority(os.PRIO_PROCESS, 0, max(os.getpriority(os.PRIO_PROCESS, 0), 10))
 

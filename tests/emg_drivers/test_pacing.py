@@ -27,6 +27,12 @@ def test_a_backlog_comes_in_portions_with_its_true_times():
     assert pacer.time_of(50) == 0.5
 
 
+def test_a_busy_process_does_not_fall_behind():
+    pacer = Pacer(blocks(range(0, 1000, 10)), 100)
+    pacer.resume(0)
+    assert [len(due(pacer, now_s)) for now_s in (1.5, 3, 4.5)] == [15] * 3
+
+
 def test_a_pause_leaves_no_backlog():
     pacer = Pacer(blocks(range(0, 1000, 10)), 100)
     pacer.resume(0)

@@ -196,7 +196,7 @@ GOOD = joint_frame(1, 990, {0: 0.1}).encode()
         (GOOD[:-3] + b"\x00" + GOOD[-2:], "damaged"),
         (GOOD[:-5] + b"\n", "damaged"),
         *((joint_frame(1, 990, {1: 1, 0: r}).encode(), "limits") for r in (1.6, -0.1, math.nan)),
-        *((joint_frame(1, 990, {joint: 0.0}).encode(), "joint is unknown") for joint in (5, 7)),
+        *((joint_frame(1, 990, {joint: 0.0}).encode(), "joint is unknown") for joint in (7, 255)),
         *((joint_frame(1, sample, {0: 0.1}).encode(), "late") for sample in (690, 1010)),
         (Frame(extension.JOINTS, 1, bytes(6)).encode(), "wrong length"),
         (Frame(extension.BEGIN, 1, bytes(4)).encode(), "connect must come first"),

@@ -257,7 +257,7 @@ def test_a_lifted_electrode_stops_the_hand_and_leaves_the_elbow(graph, tmp_path)
     held, poses = len(states), hand_poses(rig.output)
     graph.wait_until(lambda: reports[-1].sample > 9000)
     travel = np.ptp([state.position for state in states[held:]], axis=0)
-    assert (travel > 0).tolist() == [False] * 5 + [True]
+    assert (travel > 0).tolist() == [False] * 5 + [True, False]
     assert hand_poses(rig.output) == poses
 
 

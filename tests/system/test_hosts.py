@@ -1,8 +1,10 @@
 """Rigs spread over network namespaces. The probe is on the arm's computer."""
 
+import re
 import time
 from contextlib import closing
 
+import httpx
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not set up")
@@ -92,7 +94,8 @@ def four_arms(folder):
         for host, (name, gesture) in zip(hosts, gestures.items(), strict=True):
             (folder / name).write_text(f"sim: {{ros__parameters: {{gesture: {gesture}}}}}")
             words = (f"namespace:={name}", f"params:={folder / name}", "--network")
-            graph.start(*host.enter, "emg", "up", "arm", *words)
+            page = ("dashboard:=8080", "listen:=0.0.0.0") * (name == "a")
+            graph.start(*host.enter, "emg", "up", "arm", *page, *words)
             commands[name] = graph.listen(ArmCommand, f"{name}/joint_commands")
 
         def poses(name):
@@ -106,6 +109,18 @@ def four_arms(folder):
             for topic in ("emg/raw", "gesture", "joint_commands"):
                 senders = graph.probe.get_publishers_info_by_topic(f"/{name}/{topic}")
                 assert [each.node_namespace for each in senders] == [f"/{name}"]
+
+        graph.wait_until(lambda: "Dashboard" in graph.children[0].output)
+        token = re.search(r"#token=(\S+)", graph.children[0].output)[1]
+        with httpx.Client(base_url="http://10.77.0.2:8080/api/", trust_env=False) as page:
+            assert page.get("live").status_code in (401, 403)
+            assert page.get("live", headers={"Authorization": f"Bearer {token}"}).is_success
+            assert page.post("stop").is_success
+        graph.pass_time(1.5)
+        for heard in commands.values():
+            heard.clear()
+        graph.wait_until(lambda: all(len(commands[name]) > 20 for name in "bcd"))
+        assert not commands["a"]
 
 
 @pytest.mark.parametrize("scenario", [loss_partition_and_healing, four_arms])

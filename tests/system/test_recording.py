@@ -115,16 +115,18 @@ def test_the_tutorial(graph, tmp_path, monkeypatch):
     """Its own commands, with shorter gestures."""
     monkeypatch.chdir(tmp_path)
     text = (ROOT / "docs/tutorial.md").read_text().replace("\\\n", "")
-    commands = {
-        words[1]: words for words in map(shlex.split, re.findall(r"^\./run (emg .*)", text, re.M))
-    }
+    text = text.replace("dashboard:=8080", "dashboard:=0")
+    lines = [
+        shlex.split(line, comments=True) for line in re.findall(r"^\./run (emg .*)", text, re.M)
+    ]
+    commands = {words[1]: words for words in reversed(lines)}
     shorter = ["--repetitions", 2, "--hold", 1.5, "--rest", 1]
     collect = graph.start(*commands["collect"], *shorter)
     assert graph.wait_for_exit(collect) == 0
     assert "This is simulated EMG" in collect.output
     assert "Fit for training" in emg(*commands["inspect"][1:]).stdout
     assert float(re.search(r"accuracy ([\d.]+)%", emg(*commands["train"][1:]).stdout)[1]) > 80
-    assert emg(*commands["export"][1:]).returncode == 0
+    assert [emg(*commands[name][1:]).returncode for name in ("export", "predict")] == [0, 0]
     arm = graph.start(*commands["up"])
     gestures = {"fist", "open", "hook_em", "thumbs_up"}
     graph.wait_until(lambda: set(re.findall(r"emulator: hand: (\w+)", arm.output)) >= gestures)

@@ -60,7 +60,7 @@ def test_the_arm_follows_the_simulator_within_its_limits(graph):
     # Summed over ten states, since a stamp and its step are read from two clocks.
     for early, late in pairwise(states[::10]):
         elapsed_s = (from_stamp(late.header.stamp) - from_stamp(early.header.stamp)) / 1e9
-        for joint, a, b in zip(ARM.joints.values(), early.position, late.position, strict=True):
+        for joint, a, b in zip(ARM.all_joints.values(), early.position, late.position, strict=True):
             assert abs(b - a) <= joint.max_speed_rad_s * (elapsed_s + 0.03)
 
 

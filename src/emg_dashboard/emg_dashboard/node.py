@@ -77,7 +77,7 @@ class DashboardNode(ViewerNode[DashboardParameters]):
         return {"watched": self._observer.is_watched}
 
     def destroy_node(self) -> None:
-        self._server.close()
+        self._server.close(self._run_errands)
         self._workshop.close()
         super().destroy_node()
 

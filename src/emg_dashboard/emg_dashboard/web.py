@@ -7,6 +7,7 @@ import asyncio
 import json
 import socket
 import threading
+import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from pathlib import Path
@@ -162,6 +163,9 @@ class WebServer:
         self._thread = threading.Thread(target=self._server.run, args=([listener],), daemon=True)
         self._thread.start()
 
-    def close(self) -> None:
-        self._server.should_exit = self._server.force_exit = True
-        self._thread.join(1)
+    def close(self, serve: Callable[[], None]) -> None:
+        """`serve` finishes the requests that are under way. One that hangs is left after 1 s."""
+        self._server.should_exit, end_s = True, time.monotonic() + 1
+        while self._thread.is_alive() and time.monotonic() < end_s:
+            serve()
+            self._thread.join(0.02)

@@ -55,7 +55,7 @@ class ClassifierNode(StackNode[ClassifierParameters]):
         self._hold_reason = ""
         self._decisions = 0
         self._backlog = Backlog(self.settings.max_wait_s)
-        self._decided_sample: int | None = None
+        self._heard_sample: int | None = None
         self._dropped_windows = 0
         self._publisher = self.create_publisher(Gesture, "gesture", qos.STREAM)
         self._efforts = self.create_publisher(Effort, "effort", qos.STREAM)
@@ -129,14 +129,15 @@ class ClassifierNode(StackNode[ClassifierParameters]):
             )
         self._silence.heard(time.monotonic())
         front_end = self._model.card.front_end
-        if self._backlog.drops_message(info, front_end.hop_samples / front_end.stream.rate_hz):
-            self.note_fault(OVERLOAD)
-            return
-        if self._decided_sample is not None:  # Whichever node dropped them.
-            hops = (features.sample - self._decided_sample) // front_end.hop_samples
+        if self._heard_sample is not None:  # An earlier node may have dropped some.
+            hops = (features.sample - self._heard_sample) // front_end.hop_samples
             self._dropped_windows += max(hops - 1, 0)
-        self._decided_sample = features.sample
-        self._decide(features, values, self._model.card)
+        self._heard_sample = features.sample
+        if self._backlog.drops_message(info, front_end.hop_samples / front_end.stream.rate_hz):
+            self._dropped_windows += 1
+            self.note_fault(OVERLOAD)
+        else:
+            self._decide(features, values, self._model.card)
 
     def _decide(self, features: Features, values: Float32s, card: ModelCard) -> None:
         decision = self._classifier.push(features.sample, values)

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import TextIO
 
 from emg_signal.errors import InputError
@@ -12,6 +13,9 @@ from emg_signal.errors import InputError
 MAX_LINE_LENGTH = 65_536
 _NO_READING = {"", "na", "n/a", "#n/a", "null"}
 _GROUPED = re.compile(r"\s*-?\d{1,3}([.,' \xa0\u202f]\d{3})+([.,]\d+)?\s*")
+# Finding a table asks about each cell of its head many times, which would be most of the time
+# that a folder of short files takes.
+_remembered = lru_cache(maxsize=4096)
 
 
 def numbered_lines(stream: TextIO, source: str) -> Iterator[tuple[int, str]]:
@@ -45,11 +49,13 @@ def has_thousands_marks(cell: str) -> bool:
     return number(cell) is None and bool(_GROUPED.fullmatch(cell))
 
 
+@_remembered
 def is_numeral(cell: str) -> bool:
     """Whether it is meant as a number, though it may be one that is refused."""
     return number(cell) is not None or has_thousands_marks(cell)
 
 
+@_remembered
 def column_name(cell: str) -> str:
     """The one spelling of a heading: `Time (s)` is time_s, and `CH 01` is ch1."""
     text = unicodedata.normalize("NFKC", cell).lower().replace("\ufffdv", "uv")

@@ -104,7 +104,7 @@ class _Chooser:
         """Unlike dates, labels repeat."""
         cells = self._cells(column)
         repeats = len(cells) < _SURE_ROWS or 2 * len(set(cells)) < len(cells)
-        return bool(self.values(column)) and not self.is_numeric(column) and repeats
+        return repeats and not self.is_numeric(column) and bool(self.values(column))
 
     def channels(self, taken: set[int | None], labelled: bool) -> list[int]:
         names = self._names
