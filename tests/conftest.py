@@ -1,6 +1,9 @@
+import gc
 import itertools
 import os
+import signal
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -24,7 +27,12 @@ _MOSTLY_WAITING = (
     "test_link.py",
     "test_rescue.py",
 )
+_NO_STALLS = ("test_fes.py", "test_fes_alone.py", "test_hosts.py")
+"""A stall of 250 ms faults their sessions, so they take turns, at a high priority if allowed."""
 
+# A shell that starts the tests in the background hands them, and all that they start, no Ctrl-C.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 # Hundreds of processes start, and each would compile the project again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 threadpool_limits(1)  # Idle BLAS workers spin.
@@ -33,11 +41,12 @@ threadpool_limits(1)  # Idle BLAS workers spin.
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """A live rig needs half a core, so three run at a time. The rest gets what they leave."""
-    lanes = itertools.cycle(["live1", "live2", "live3"])
+    lanes = itertools.cycle(["live2", "live3", "live1", "live2", "live3"])
     for item in items:
         live = "graph" in item.fixturenames or item.path.parent.name == "system"
         other = "waiting" if item.path.name in _MOSTLY_WAITING else "offline"
-        item.add_marker(pytest.mark.xdist_group(next(lanes) if live else other))
+        lane = "live1" if item.path.name in _NO_STALLS else next(lanes) if live else other
+        item.add_marker(pytest.mark.xdist_group(lane))
         # A busy machine can stall a rig, which then rightly stops. That is tried again, and listed.
         if live and config.pluginmanager.hasplugin("rerunfailures"):
             item.add_marker(pytest.mark.flaky(reruns=2, rerun_except="UNSAFE"))
@@ -47,6 +56,16 @@ def pytest_runtest_setup(item):
     has_own_worker = getattr(item.config, "workerinput", {}).get("workercount", 0) >= 5
     if has_own_worker and item.nodeid.endswith("@offline"):
         os.setpriority(os.PRIO_PROCESS, 0, max(os.getpriority(os.PRIO_PROCESS, 0), 10))
+
+
+@pytest.fixture(autouse=True)
+def priority(request):
+    usual = os.getpriority(os.PRIO_PROCESS, 0)
+    if request.path.name in _NO_STALLS:
+        with suppress(PermissionError):
+            os.setpriority(os.PRIO_PROCESS, 0, -8)
+    yield
+    os.setpriority(os.PRIO_PROCESS, 0, usual)
 
 
 @pytest.fixture(autouse=True)
@@ -69,6 +88,7 @@ def graph(tmp_path, monkeypatch):
     pytest.importorskip("rclpy", reason="ROS 2 is not set up")
     from live_graph import live_graph
 
+    gc.freeze()  # A collection of all that pytest holds would stall an emulator's thread.
     with live_graph(tmp_path, monkeypatch) as graph:
         yield graph
 

@@ -110,4 +110,10 @@ def test_links_lead_somewhere():
         for target, anchor in re.findall(r"\]\(([\w./]+)#?([\w-]*)\)", path.read_text("utf-8")):
             text = (path.parent / target).read_text("utf-8", "replace")
             headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
-            assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)]
+            assert anchor in [
+                "",
+                *(
+                    re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+                    for heading in headings
+                ),
+            ]

@@ -1,7 +1,5 @@
 """Every fault, while armed and in mid-train, judged at the emulated stimulator."""
 
-import gc
-
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not set up")
@@ -15,7 +13,6 @@ CASES += [(name, "ours") for name in GROUPS]
 
 @pytest.mark.parametrize(("name", "variant"), sorted(CASES))
 def test_the_stop_is_on_the_wire_and_nothing_restarts(graph, tmp_path, name, variant):
-    gc.freeze()  # A collection of all that pytest holds would stall the device's thread.
     with GROUPS[name].rig(graph, tmp_path, variant) as rig:
         for fault in GROUPS[name].faults:
             for mid_train in (False, True):

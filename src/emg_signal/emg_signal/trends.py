@@ -4,6 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emg_signal.arrays import Flags, Float32s, Float64s
 from emg_signal.stream import Stream
@@ -30,6 +31,11 @@ class Trends:
     looks_like_envelope: Flags
 
 
+def median_frequency_hz(power: Float64s, bins_hz: NDArray[np.floating]) -> Float64s:
+    rising = power.cumsum(axis=-1)
+    return np.asarray(bins_hz[(rising >= rising[..., -1:] / 2).argmax(axis=-1)])
+
+
 class TrendMonitor:
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
@@ -49,8 +55,7 @@ class TrendMonitor:
         level = np.where(usable, np.sqrt(np.square(signal).mean(axis=1)), np.nan)
         self._levels.append(level)
         floor = np.fmin.reduce(np.array(self._levels))
-        rising = self._power(signal).cumsum(axis=1)
-        median_hz = self._hz[(rising >= rising[:, -1:] / 2).argmax(axis=1)]
+        median_hz = median_frequency_hz(self._power(signal), self._hz)
         contracted = (level > _CONTRACTION_OVER_FLOOR * floor) & (not self._stream.envelope)
         self._medians_hz.append(np.where(contracted, median_hz, np.nan))
         latest_hz, slopes = np.array([_fatigue(each) for each in np.array(self._medians_hz).T]).T

@@ -12,6 +12,7 @@ from emg_signal.contact import FLAT, MAINS_DOMINATED, RAILED, ContactSettings
 from emg_signal.filter_settings import MAINS_HZ, FilterSettings
 from emg_signal.filters import StreamFilter
 from emg_signal.quality import QualityMonitor
+from emg_signal.trends import median_frequency_hz
 from emg_signal.windows import Windower, rms
 
 FAULTS = (FLAT, RAILED, MAINS_DOMINATED)
@@ -142,10 +143,10 @@ def measure(recording: Recording) -> Measures:
                 if fault:
                     faults[fault][channel] += 1
         newest, windows = windower.push(first, filtered)
-        rising = _power(np.nan_to_num(windows, posinf=0, neginf=0)).cumsum(axis=-1)
+        power = _power(np.nan_to_num(windows, posinf=0, neginf=0))
         ends.append(newest)
         levels.append(rms(windows).astype(np.float64))
-        medians.append(level_hz[(rising >= rising[..., -1:] / 2).argmax(axis=-1)])
+        medians.append(median_frequency_hz(power, level_hz))
         progress.report("Measuring", first / max(int(recording.index[-1]), 1))
     samples, level = np.concatenate(ends), np.concatenate(levels)
     floor = np.array([_floor(column) for column in level.T])
