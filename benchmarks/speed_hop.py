@@ -1,5 +1,6 @@
-"""The decoder without ROS, beside LibEMG, on simulated EMG. The two take turns."""
+"""The decoder without ROS, beside LibEMG, on simulated EMG. The two take turns on one core."""
 
+import os
 import statistics
 import subprocess
 import time
@@ -78,6 +79,9 @@ def _compare(channel_count: int, folder: Path) -> Iterator[str]:
 
 
 def hop() -> Iterator[str]:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})  # Two cores of a shared machine can differ in speed.
     with TemporaryDirectory() as folder:
         for channel_count in (3, 8):
             yield from _compare(channel_count, Path(folder))
+    os.sched_setaffinity(0, cores)

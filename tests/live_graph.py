@@ -5,6 +5,7 @@ import os
 import random
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from contextlib import contextmanager, suppress
@@ -23,6 +24,8 @@ from emg_runtime.node_spec import PACKAGE_OF
 from emg_runtime.roll_call import RollCall
 
 PATIENCE_S = 60
+# Linux shares the processor evenly among sessions, so priorities count only within one.
+_OWN_GROUP = {"process_group": 0} if sys.version_info >= (3, 11) else {"start_new_session": True}
 
 
 class Child(subprocess.Popen):
@@ -34,7 +37,7 @@ class Child(subprocess.Popen):
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,
+                **_OWN_GROUP,
             )
 
     @property

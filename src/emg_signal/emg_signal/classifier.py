@@ -37,7 +37,8 @@ class Classifier:
             )
         settling = Settling(front_end.stream.rate_hz, front_end.hop_samples)
         self._decider = Decider(card.classes, card.decision, settling, card.levels)
-        self._amplitude = Amplitude(front_end) if card.levels else None
+        amplitude = Amplitude(front_end)
+        self._amplitude_of = amplitude.of if card.levels and amplitude else lambda _: math.nan
 
     def _bind(self, names: list[str]) -> None:
         """With arrays that stay in place, a run takes half as long."""
@@ -56,8 +57,7 @@ class Classifier:
     def push(self, sample: int, features: Float32s) -> Decision:
         row: list[float] = features.tolist()
         first, *second = self._run(features) if math.isfinite(sum(row)) else [self._unknown]
-        amplitude = self._amplitude.of(row) if self._amplitude else math.nan
-        return self._decider.push(sample, first, amplitude, *second)
+        return self._decider.push(sample, first, self._amplitude_of(row), *second)
 
     def opinions(self, features: Float32s) -> list[Float32s]:
         rows = self._run(features) if np.isfinite(features).all() else [self._unknown]
