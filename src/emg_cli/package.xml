@@ -25,6 +25,7 @@
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-serial</exec_depend>
   <exec_depend>python3-uvicorn</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>

@@ -65,3 +65,11 @@ def test_the_fes_rig_arms_and_ends_on_ctrl_c(graph):
     assert "state         armed" in emg("fes", "arm").stdout
     assert rig.interrupt() == 0
     assert (rig.output.count("finished cleanly"), "Traceback" in rig.output) == (4, False)
+
+
+def test_a_rig_launched_in_two_halves_works_as_one(graph):
+    for side in ("decoding", "device"):
+        graph.start("ros2", "launch", "emg_bringup", "teleop.launch.py", f"side:={side}")
+    graph.wait_for_status("/teleop", "following gesture")
+    assert [child.interrupt() for child in graph.children] == [0, 0]
+    assert [child.output.count("finished cleanly") for child in graph.children] == [4, 1]
