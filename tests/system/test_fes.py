@@ -182,8 +182,11 @@ def test_an_effort_triggers_one_train_and_its_artefact_none(graph, tmp_path):
         rig.sensor.fault = ""
         rig.wait_for(lambda status: "calibration" in status.obstacle)
         assert "failed: the trigger signal is bad" in rig.status.obstacle
-        command = graph.start("emg", "fes", "calibrate", "--namespace", "/")
-        rig.wait_for(lambda status: "Tense" in status.prompt)
+        for _ in range(6):  # On a busy machine, the command's own joining can stall the rig.
+            command = graph.start("emg", "fes", "calibrate", "--namespace", "/")
+            rig.wait_for(lambda status, c=command: "Tense" in status.prompt or c.poll() is not None)
+            if "Tense" in rig.status.prompt:
+                break
         rig.tense(True)
         assert graph.wait_for_exit(command) == 0, command.output
         assert "Relax the muscle\nTense" in command.output

@@ -130,7 +130,7 @@ def test_the_tutorial(graph, tmp_path, monkeypatch):
     arm = graph.start(*commands["up"])
     gestures = {"fist", "open", "hook_em", "thumbs_up"}
     graph.wait_until(lambda: set(re.findall(r"emulator: hand: (\w+)", arm.output)) >= gestures)
-    again = graph.start("emg", "recalibrate", "--live", "--duration", 1.5)
+    again = graph.start("emg", "recalibrate", "--live", "--mode", "rest", "--duration", 4)
     assert graph.wait_for_exit(again) == 0, again.output
     before = len(arm.output)  # It goes through its gestures by itself again.
     graph.wait_until(lambda: len(set(re.findall(r"hand: (\w+)", arm.output[before:]))) > 2)
