@@ -20,7 +20,7 @@ from emg_msgs.srv import Assign
 from emg_runtime import qos
 from emg_runtime.emergency_stop import Latch
 from emg_runtime.health import Level, Status
-from emg_runtime.messages import NS_PER_S, from_stamp, to_stamp
+from emg_runtime.messages import to_stamp
 from emg_runtime.node import StackNode
 from emg_signal.errors import InputError
 from emg_signal.settings import shipped
@@ -125,7 +125,7 @@ class ActuationNode(StackNode[ActuationParameters]):
     def _times(self, decision: Gesture | Bicep | BicepAngle) -> tuple[int, float, float]:
         """ROS time, the decision's age, and steady time."""
         now_ns = self.get_clock().now().nanoseconds
-        return now_ns, (now_ns - from_stamp(decision.header.stamp)) / NS_PER_S, time.monotonic()
+        return now_ns, self.age_s(decision.header.stamp), time.monotonic()
 
     def _on_gesture(self, decision: Gesture) -> None:
         now_ns, age_s, now_s = self._times(decision)

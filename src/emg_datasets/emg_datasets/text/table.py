@@ -35,7 +35,9 @@ def find_table(head: Sequence[str], separator: str | None, source: str) -> Table
     head = [line.replace("\x00", "") for line in head]
     separators = separator or _SEPARATORS
     for at, line in enumerate(head[:MAX_TITLE_LINES]):
-        for each in separators * ("time" in column_name(line)):
+        if "time" not in column_name(line):
+            continue
+        for each in separators:
             names = list(map(column_name, split(line, each)))
             if "time_s" in names and any(re.fullmatch(r"ch\d+", name) for name in names):
                 rows = [split(line, each) for line in head[at + 1 :]]
